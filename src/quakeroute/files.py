@@ -1,0 +1,151 @@
+"""Reading files however they were saved, and writing them whole or not at all."""
+
+from __future__ import annotations
+
+import codecs
+import errno
+import json
+import os
+import shutil
+import tempfile
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from quakeroute.errors import InputError
+from quakeroute.limits import MAX_DATASET_BYTES, MAX_TEXT_BYTES
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+PathLike = str | os.PathLike[str]
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextmanager
+def atomic_path(path: PathLike) -> Iterator[Path]:
+    """A scratch path of the same name, whose file or folder replaces `path` on success."""
+    target = Path(path)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".partial-") as folder:
+        scratch = Path(folder, target.name)
+        try:
+            yield scratch
+        except Exception:
+            _raise_if_full(scratch.parent)
+            raise
+        if scratch.is_dir() and target.is_dir():
+            shutil.rmtree(target)
+        scratch.replace(target)
+
+
+def _raise_if_full(folder: Path) -> None:
+    """HDF5 and GDAL hide a full disk behind errors of their own, so ask the disk itself."""
+    try:
+        (folder / ".probe").write_bytes(bytes(2**20))
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with atomic_path(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="")
+
+
+def write_json(path: PathLike, value: Any, indent: int | None = None) -> None:
+    """Strict JSON: write None for a missing or unbounded number."""
+    write_text(path, json.dumps(value, ensure_ascii=False, allow_nan=False, indent=indent) + "\n")
+
+
+def read_bytes(path: PathLike, limit: int = MAX_TEXT_BYTES) -> bytes:
+    try:
+        if Path(path).stat().st_size > limit:
+            raise InputError(path, f"is larger than the limit of {limit / 2**20:,.0f} MB")
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(path, f"cannot be read: {error.strerror}") from None
+
+
+def decode(data: bytes, source: object, fallback: str | None = None) -> str:
+    """Text in any Unicode encoding. A legacy code page cannot be told for sure: name `fallback`."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:200]:
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8").lstrip("\ufeff")
+    except UnicodeDecodeError as error:
+        if fallback and encoding is None:
+            return data.decode(fallback, errors="replace")
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(source, f"line {line} is not Unicode text: save it as UTF-8") from None
+
+
+def read_text(path: PathLike, limit: int = MAX_TEXT_BYTES) -> str:
+    return decode(read_bytes(path, limit), path)
+
+
+def read_json(path: PathLike) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        mapping = dict(pairs)
+        if len(mapping) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise InputError(path, f"the key '{key}' is given twice in one object")
+        return mapping
+
+    try:
+        return json.loads(read_text(path), object_pairs_hook=without_repeats)
+    except (ValueError, RecursionError) as error:
+        raise InputError(path, f"is not valid JSON, or is cut short: {error}") from None
+
+
+def read_dataset(path: PathLike) -> xr.Dataset:
+    """The whole of a netCDF file, closed again and free of its stored string widths."""
+    import xarray as xr
+
+    if not Path(path).is_file():
+        raise InputError(path, "no such file")
+    try:
+        # An absolute path, so that netCDF cannot take it for a URL; and "minutes" stay numbers.
+        with xr.open_dataset(
+            Path(path).resolve(),
+            engine="netcdf4",
+            decode_times=False,
+            decode_timedelta=False,
+            create_default_indexes=False,
+        ) as dataset:
+            size = sum(8 * variable.size for variable in dataset.variables.values())
+            if size > MAX_DATASET_BYTES:
+                raise InputError(
+                    path,
+                    f"holds {size / 2**30:,.0f} GB once decompressed; "
+                    f"the limit is {MAX_DATASET_BYTES / 2**30:.0f} GB",
+                )
+            loaded = dataset.load().drop_encoding()
+    except (OSError, RuntimeError, ValueError, KeyError, AttributeError, TypeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(path, f"is not a netCDF file, or is cut short ({reason})") from None
+    indexed = {dim: loaded[dim].to_numpy() for dim in loaded.dims if dim in loaded.coords}
+    return loaded.assign_coords(
+        {dim: (dim, labels, loaded[dim].attrs) for dim, labels in indexed.items()}
+    )
+
+
+def write_dataset(dataset: xr.Dataset, path: PathLike) -> None:
+    encoding = {
+        name: {"zlib": True, "complevel": 1}
+        for name, variable in dataset.data_vars.items()
+        if variable.size > 1000 and variable.dtype.kind in "fiub"
+    }
+    with atomic_path(path) as scratch:
+        dataset.drop_encoding().to_netcdf(scratch, engine="netcdf4", encoding=encoding)

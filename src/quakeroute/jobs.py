@@ -1,0 +1,58 @@
+"""What every workflow job shares: its log, its progress, and how it fails."""
+
+import logging
+import sys
+import time
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from quakeroute.errors import user_message
+
+T = TypeVar("T")
+
+_ANNOUNCEMENT = logging.INFO + 5
+_SECONDS_BETWEEN_REPORTS = 10.0
+logging.addLevelName(_ANNOUNCEMENT, "NOTE")
+_log = logging.getLogger("quakeroute")
+
+
+def announce(text: str) -> None:
+    """Say something on the terminal as well as in the log."""
+    _log.log(_ANNOUNCEMENT, text)
+
+
+def progress(items: Collection[T], what: str) -> Iterator[T]:
+    """Yield `items`, announcing every few seconds how many are done."""
+    reported = time.monotonic()
+    for done, item in enumerate(items):
+        if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
+            announce(f"{what}: {done} of {len(items)}")
+            reported = time.monotonic()
+        yield item
+
+
+def log_to_terminal(prefix: str = "") -> None:
+    terminal = logging.StreamHandler(sys.stderr)
+    terminal.setLevel(_ANNOUNCEMENT)
+    terminal.addFilter(logging.Filter("quakeroute"))
+    terminal.setFormatter(logging.Formatter(prefix.replace("%", "%%") + "%(message)s"))
+    logging.getLogger().addHandler(terminal)
+    _log.setLevel(logging.INFO)
+
+
+@contextmanager
+def job(snakemake: Any) -> Iterator[None]:
+    """Run a script's body with logging set up; a user's mistake ends it with one short message."""
+    log_file = logging.FileHandler(snakemake.log[0], mode="w", encoding="utf-8")
+    log_file.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+    logging.getLogger().addHandler(log_file)
+    logging.captureWarnings(True)
+    logging.raiseExceptions = False  # a full disk must not turn each log line into a traceback
+    log_to_terminal(f"[{snakemake.wildcards.get('study', snakemake.rule)}] ")
+    try:
+        yield
+    except Exception as error:
+        message = user_message(error)
+        _log.error("error: %s", message or "a bug in quakeroute", exc_info=message is None)
+        raise SystemExit(1) from None

@@ -1,0 +1,148 @@
+"""An instance of the three-stage problem, and its netCDF file."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike, NDArray
+
+from quakeroute.errors import InputError
+from quakeroute.files import PathLike, read_dataset, write_dataset
+from quakeroute.problem.checks import find_faults, labels_of
+from quakeroute.problem.variables import LABELLED, NETWORK_HOMES, VARIABLES
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """Validated data for one problem: minutes, m³, units of goods and money.
+
+    Each array is read-only and has all its dimensions, in the documented order. Dimensions that
+    the dataset omits are broadcast, and take no memory. Build one with `from_dataset`.
+    """
+
+    dataset: xr.Dataset
+    split_deliveries: bool
+    centres: tuple[str, ...]
+    depots: tuple[str, ...]
+    points: tuple[str, ...]
+    commodities: tuple[str, ...]
+    vehicle_types: tuple[str, ...]
+    scenarios: tuple[str, ...]
+    updates: tuple[str, ...]
+    unit_volume: Array
+    unit_cost: Array
+    shortage_cost: Array
+    supply: Array
+    depot_capacity: Array
+    depot_cost: Array
+    hauler_count: Array
+    hauler_capacity: Array
+    hauler_cost: Array
+    helicopter_capacity: Array
+    helicopter_cost: Array
+    haul_time: Array
+    haul_cost: Array
+    truck_capacity: Array
+    truck_cost: Array
+    truck_count: Array
+    road_time: Array
+    road_cost: Array
+    helicopter_count: Array
+    air_time: Array
+    air_cost: Array
+    probability: Array
+    update_probability: Array
+    demand: Array
+    min_share_road: Array
+    extra_demand: Array
+    min_share_air: Array
+    stop_time: Array
+
+    @classmethod
+    def from_dataset(cls, dataset: xr.Dataset, source: object = "the instance") -> Instance:
+        """Raises InputError, with every fault, unless `dataset` is a valid instance."""
+        if faults := find_faults(dataset):
+            raise InputError(source, faults)
+        dataset = _with_all_coordinates(dataset)
+        labels = [tuple(labels_of(dataset, dim)) for dim in LABELLED]
+        centres, depots, points, commodities, vehicle_types, scenarios, updates = labels
+        return cls(
+            dataset,
+            bool(dataset.attrs["split_deliveries"]),
+            *(centres, depots, points, commodities, vehicle_types, scenarios, updates),
+            **{name: _broadcast(dataset, name) for name in VARIABLES},
+        )
+
+    def replace(self, **arrays: ArrayLike) -> Instance:
+        """A copy with other values for some variables; they broadcast as in NumPy."""
+        dataset = self.dataset.copy()
+        for name, values in arrays.items():
+            if name == "split_deliveries":
+                dataset.attrs[name] = int(bool(values))
+                continue
+            array = np.asarray(values, dtype=float)
+            dims = VARIABLES[name].dims[len(VARIABLES[name].dims) - array.ndim :]
+            shape = [dataset.sizes[dim] for dim in dims]
+            dataset[name] = (dims, np.broadcast_to(array, shape), dataset[name].attrs)
+        return Instance.from_dataset(dataset)
+
+    def select_scenarios(self, indices: Sequence[int]) -> Instance:
+        """The instance given that one of these scenarios happens."""
+        weights = self.probability[list(indices)]
+        if not weights.any():
+            weights = np.ones(len(weights))
+        dataset = self.dataset.isel(scenario=list(indices))
+        return Instance.from_dataset(
+            dataset.assign(probability=("scenario", weights / weights.sum()))
+        )
+
+    @cached_property
+    def index(self) -> dict[str, dict[str, int]]:
+        """The position of each label, by dimension: `index["point"]["P3"]`."""
+        return {
+            dim: {label: at for at, label in enumerate(labels_of(self.dataset, dim))}
+            for dim in LABELLED
+        }
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{dim}: {self.dataset.sizes[dim]}" for dim in LABELLED)
+        return f"Instance({sizes})"
+
+
+def _with_all_coordinates(dataset: xr.Dataset) -> xr.Dataset:
+    present = [dim for dim in (*LABELLED, *NETWORK_HOMES) if dim in dataset.coords]
+    dataset = dataset.assign_coords({dim: labels_of(dataset, dim) for dim in present})
+    if "update" not in present:
+        dataset = dataset.assign_coords(update=["u1"])
+    for dim, home in NETWORK_HOMES.items():
+        order = labels_of(dataset, home) + labels_of(dataset, "point")
+        if dim not in present:
+            dataset = dataset.assign_coords({dim: order})
+        elif labels_of(dataset, dim) != order:
+            dataset = dataset.sel({dim: order})
+    return dataset.assign_coords(route=np.arange(dataset.sizes.get("route", 1)))
+
+
+def _broadcast(dataset: xr.Dataset, name: str) -> Array:
+    dims, variable = VARIABLES[name].dims, dataset[name].variable
+    values = variable.transpose(*(dim for dim in dims if dim in variable.dims)).to_numpy()
+    compact = values.astype(np.float64, copy=False).reshape(
+        [variable.sizes.get(dim, 1) for dim in dims]
+    )
+    return np.broadcast_to(compact, [dataset.sizes[dim] for dim in dims])
+
+
+def read_instance(path: PathLike) -> Instance:
+    """Read and validate an `instance.nc`."""
+    return Instance.from_dataset(read_dataset(path), path)
+
+
+def write_instance(instance: Instance, path: PathLike) -> None:
+    """Write an `instance.nc`, extras included."""
+    write_dataset(instance.dataset, path)

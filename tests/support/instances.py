@@ -1,0 +1,93 @@
+"""Small instances for tests."""
+
+import numpy as np
+import xarray as xr
+
+from quakeroute.problem.instance import Instance
+from quakeroute.problem.variables import VARIABLES
+
+
+def build_dataset(values, *, split=True, **sizes):
+    """A dataset from arrays that hold each variable's last dimensions."""
+    prefixes = {"centre": "C", "depot": "D", "point": "P", "commodity": "good"}
+    prefixes |= {"vehicle_type": "type", "scenario": "s", "update": "u"}
+    coords = {
+        dim: [f"{prefix}{n + 1}" for n in range(sizes.get(dim, 1))]
+        for dim, prefix in prefixes.items()
+    }
+    coords["origin"] = coords["destination"] = coords["depot"] + coords["point"]
+    coords["air_origin"] = coords["air_destination"] = coords["centre"] + coords["point"]
+    coords["route"] = np.arange(sizes.get("route", 1))
+    variables = {}
+    for name, value in values.items():
+        array, dims = np.array(value, dtype=float), VARIABLES[name].dims
+        variables[name] = (dims[len(dims) - array.ndim :], array)
+    return xr.Dataset(variables, coords, {"format_version": 1, "split_deliveries": int(split)})
+
+
+def line_instance(**changes):
+    """D1, P1, P2, D2 on a road, 10 minutes apart; C1 is 5 and 8 minutes by air from P1 and P2.
+
+    One commodity of 1 m³ at a price of 2; each point needs 10, then 4 more; half is compulsory.
+    """
+    position = np.array([0, 30, 10, 20])
+    road = abs(position[:, None] - position)[..., None]
+    air = np.array([[0, 5, 8], [5, 0, 3], [8, 3, 0]])
+    values = {
+        "unit_volume": 1, "unit_cost": 2, "shortage_cost": 0, "supply": 40,
+        "depot_capacity": 25, "depot_cost": [100, 150],
+        "hauler_count": 3, "hauler_capacity": 20, "hauler_cost": 7,
+        "haul_time": [[30, 40]], "haul_cost": [[3, 4]],
+        "truck_capacity": 20, "truck_cost": 5, "truck_count": 2,
+        "road_time": road, "road_cost": road,
+        "helicopter_capacity": 10, "helicopter_cost": 50, "helicopter_count": 1,
+        "air_time": air, "air_cost": 10 * air,
+        "probability": 1, "update_probability": 1, "stop_time": 2,
+        "demand": 10, "extra_demand": 4, "min_share_road": 0.5, "min_share_air": 0.5,
+    }  # fmt: skip
+    return Instance.from_dataset(build_dataset(values, depot=2, point=2)).replace(**changes)
+
+
+def random_instance(
+    seed, *, points=3, depots=2, centres=2, scenarios=2, updates=2, density=0.7, split=None
+):
+    """One-way, sparse networks that break the triangle inequality. It may be infeasible."""
+    rng = np.random.default_rng(seed)
+
+    def network(shape, present):
+        times = rng.integers(1, 40, shape).astype(float)
+        return np.where(rng.random(shape) < present, times, np.nan)
+
+    def probabilities(shape):
+        weights = rng.integers(1, 5, shape)
+        return weights / weights.sum(axis=-1, keepdims=True)
+
+    road = network((scenarios, 2, depots + points, depots + points, 2), 1 - (1 - density) ** 0.5)
+    air = network((centres + points,) * 2, max(density, 0.9))
+    need, later = (scenarios, points, 2), (scenarios, updates, points, 2)
+    values = {
+        "unit_volume": [0.5, 0.2], "unit_cost": [2, 5], "shortage_cost": rng.choice([0, 8], 2),
+        "supply": rng.integers(10, 40, (centres, 2)) * points,
+        "depot_capacity": rng.integers(5, 15, depots) * points,
+        "depot_cost": rng.integers(50, 300, depots),
+        "hauler_count": rng.integers(1, 4, centres), "hauler_capacity": 6 * points,
+        "hauler_cost": 20, "haul_time": network((centres, depots), 0.9),
+        "haul_cost": rng.integers(5, 50, (centres, depots)),
+        "truck_capacity": [22, 11], "truck_cost": [30, 15],
+        "truck_count": rng.integers(0, 2 + points // 4, (scenarios, depots, 2)),
+        "road_time": road, "road_cost": road * 0 + rng.integers(1, 40, road.shape),
+        "helicopter_capacity": 15, "helicopter_cost": 80,
+        "helicopter_count": rng.integers(1, 3 + points // 4, (scenarios, centres)),
+        "air_time": air, "air_cost": air * 0 + rng.integers(5, 90, air.shape),
+        "probability": probabilities(scenarios),
+        "update_probability": probabilities((scenarios, updates)),
+        "stop_time": rng.integers(0, 8, points),
+        "demand": rng.integers(0, 20, need),
+        "extra_demand": rng.integers(0, 8, later) * (rng.random(later) < 0.6),
+        "min_share_road": rng.choice([0, 0.3, 0.6], (scenarios, points, 1)).repeat(2, -1),
+        "min_share_air": rng.choice([0, 0, 0.5], (scenarios, updates, points, 1)).repeat(2, -1),
+    }  # fmt: skip
+    sizes = {"centre": centres, "depot": depots, "point": points, "scenario": scenarios}
+    sizes |= {"update": updates, "commodity": 2, "vehicle_type": 2, "route": 2}
+    split = bool(rng.integers(2)) if split is None else split
+    return Instance.from_dataset(build_dataset(values, split=split, **sizes))
