@@ -1,0 +1,107 @@
+"""A city ready for planning, and its GeoPackage file."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from numpy.typing import NDArray
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj import CRS
+
+from quakeroute.errors import InputError
+from quakeroute.files import atomic_path
+
+Kind = Literal["centre", "depot", "point"]
+KINDS: tuple[Kind, ...] = ("centre", "depot", "point")
+LONLAT = "EPSG:4326"
+FORMAT_VERSION = 1
+_LAYERS = ("nodes", "edges", "sites", "people")
+_SENTENCES = ("notes", "warnings", "credits")
+
+
+@dataclass(frozen=True, eq=False)
+class City:
+    """Roads, sites and people in one CRS in metres. Every table is indexed 0, 1, ...
+
+    Attributes:
+        name: What the report calls the city.
+        nodes: Junctions of one strongly connected network: `osmid` and a point.
+        edges: One row for each direction that can be driven. `u` and `v` are rows of `nodes`,
+            and the line runs from `u` to `v`. Edges may be parallel, but none is a loop or has
+            zero length. `length_m`, `speed_kph`, `width_m`, `highway` (road class), `name` ("" if
+            none), `osmid` (of the way, or -1), `street` (0, 1, ...; shared by both directions),
+            `bridge` (0, 1, ... for each physical bridge, else -1) and `tunnel`.
+        sites: Centres, then depots, then points: `label` (unique), `kind`, `name`, `category`
+            (such as "school"), `node`, `offset_m` (from the site to its node; two sites may
+            share a node) and `people` (those whom a point serves, else 0). The user's own figures
+            appear only if given, with NaN where the default applies: `capacity` (m³) and `cost`
+            of a depot, `trucks` or `trucks_<vehicle type>` at a depot, `haulers`, `helicopters`
+            and `supply` or `supply_<commodity>` (units) at a centre, and `stop_time` (minutes)
+            at a point. Suffixes are in lower case.
+        people: Where people live, as small cells: `count`, `node`, the label of the `point`
+            that is quickest to reach, and a point geometry.
+        area: The study area.
+        notes: Sentences on where the data came from and what was assumed.
+        warnings: Sentences on what a planner should check.
+        credits: Attribution that the data's licences ask for.
+    """
+
+    name: str
+    nodes: gpd.GeoDataFrame
+    edges: gpd.GeoDataFrame
+    sites: gpd.GeoDataFrame
+    people: gpd.GeoDataFrame
+    area: shapely.Geometry
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    credits: tuple[str, ...] = ()
+
+    @property
+    def crs(self) -> CRS:
+        """The metric CRS of every geometry."""
+        return self.nodes.crs
+
+    def sites_of(self, kind: Kind) -> gpd.GeoDataFrame:
+        """The centres, the depots or the points, keeping their row numbers in `sites`."""
+        return self.sites[self.sites["kind"] == kind]
+
+
+def coordinates(frame: gpd.GeoDataFrame) -> NDArray[np.float64]:
+    """The x and y of a table of points, one row each."""
+    return shapely.get_coordinates(frame.geometry.values)
+
+
+def write_city(city: City, path: Path) -> None:
+    """Write a GeoPackage that `read_city` and QGIS open."""
+    about = {
+        "format_version": FORMAT_VERSION,
+        "name": city.name,
+        **{key: json.dumps(getattr(city, key), ensure_ascii=False) for key in _SENTENCES},
+    }
+    layers = {name: getattr(city, name) for name in _LAYERS}
+    layers["area"] = gpd.GeoDataFrame(pd.DataFrame([about]), geometry=[city.area], crs=city.crs)
+    with atomic_path(Path(path)) as temporary:
+        for name, frame in layers.items():
+            pyogrio.write_dataframe(
+                frame, temporary, layer=name, driver="GPKG", layer_options={"SPATIAL_INDEX": "NO"}
+            )
+
+
+def read_city(path: Path) -> City:
+    """Read what `write_city` wrote."""
+    try:
+        area = pyogrio.read_dataframe(path, layer="area").iloc[0]
+        if area["format_version"] > FORMAT_VERSION:
+            raise InputError(path, "was written by a newer quakeroute. Upgrade, or delete it.")
+        layers = {name: pyogrio.read_dataframe(path, layer=name) for name in _LAYERS}
+    except (DataSourceError, DataLayerError, KeyError, IndexError) as error:
+        fault = f"is not a whole city file ({error}). Delete it and run the study again."
+        raise InputError(path, fault) from error
+    sentences = {key: tuple(json.loads(area[key])) for key in _SENTENCES}
+    return City(name=area["name"], area=area["geometry"], **layers, **sentences)
