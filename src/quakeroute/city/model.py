@@ -13,7 +13,6 @@ import shapely
 from numpy.typing import NDArray
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
-
 from quakeroute.errors import InputError
 from quakeroute.files import atomic_path
 
