@@ -5,9 +5,12 @@ import sys
 import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from quakeroute.errors import user_message
+
+if TYPE_CHECKING:
+    from quakeroute.study.schema import Study
 
 T = TypeVar("T")
 
@@ -56,3 +59,10 @@ def job(snakemake: Any) -> Iterator[None]:
         message = user_message(error)
         _log.error("error: %s", message or "a bug in quakeroute", exc_info=message is None)
         raise SystemExit(1) from None
+
+
+def study_of(snakemake: Any) -> "Study":
+    """The settings that the job's rule declared; other sections are absent."""
+    from quakeroute.study.excerpt import from_excerpt
+
+    return from_excerpt(snakemake.params.settings.partition("\n")[0])

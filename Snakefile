@@ -1,0 +1,24 @@
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/instance.smk"
+include: "workflow/rules/city.smk"
+include: "workflow/rules/search.smk"
+include: "workflow/rules/hazard.smk"
+include: "workflow/rules/solve.smk"
+include: "workflow/rules/paper.smk"
+include: "workflow/rules/analysis.smk"
+include: "workflow/rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        all_targets,
+
+
+onstart:
+    claim_folders(RUNS)

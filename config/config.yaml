@@ -1,0 +1,3 @@
+# The studies that a plain `snakemake` runs.
+studies:
+  - config/studies/coquimbo.yaml

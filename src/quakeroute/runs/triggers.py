@@ -1,0 +1,68 @@
+"""Fingerprints of code and input files, which make a job rerun when either changes."""
+
+import hashlib
+import re
+from collections.abc import Iterable, Iterator
+from functools import cache
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parents[1]
+_IMPORT = re.compile(
+    r"^\s*(?:from (quakeroute[\w.]*) import (\([^)]*\)|.*)|import (quakeroute[\w.]*))", re.MULTILINE
+)
+_LARGEST_HASHED_BYTES = 2**26
+_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
+
+
+@cache
+def code_fingerprint(script: Path) -> str:
+    """Covers a script, every library module that it can import, and the templates beside those."""
+    seen, waiting = {script}, [script]
+    while waiting:
+        found = _imported_by(waiting.pop()) - seen
+        seen |= found
+        waiting.extend(found)
+    for folder in {module.parent for module in seen - {script}} - {_PACKAGE}:
+        seen.update(_assets(folder))
+    return _digest(sorted(_content_hash(path) for path in seen))
+
+
+def files_fingerprint(paths: Iterable[Path]) -> str:
+    """Notices a file that was swapped for an older one, which its date alone would not."""
+    return _digest(_content_hash(part) for path in paths for part in _parts(path))
+
+
+def _parts(path: Path) -> list[Path]:
+    others = _SHAPEFILE_PARTS if path.suffix.lower() == ".shp" else ()
+    return [path, *filter(Path.is_file, map(path.with_suffix, others))]
+
+
+@cache
+def _imported_by(file: Path) -> frozenset[Path]:
+    modules = set()
+    for package, names, module in _IMPORT.findall(file.read_text(encoding="utf-8")):
+        modules.add(package or module)
+        modules.update(f"{package}.{name}" for name in re.findall(r"\w+", names))
+    stems = [_PACKAGE.joinpath(*module.split(".")[1:]) for module in modules]
+    candidates = [
+        path for stem in stems for path in (stem.with_suffix(".py"), stem / "__init__.py")
+    ]
+    return frozenset(filter(Path.is_file, candidates))
+
+
+def _assets(folder: Path) -> Iterator[Path]:
+    for path in folder.rglob("[!.]*"):
+        if path.is_file() and path.suffix != ".py" and "__pycache__" not in path.parts:
+            yield path
+
+
+@cache
+def _content_hash(path: Path) -> str:
+    status = path.stat()
+    if status.st_size > _LARGEST_HASHED_BYTES:
+        return f"{status.st_size} {status.st_mtime_ns}"
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def _digest(hashes: Iterable[str]) -> str:
+    return hashlib.sha256(" ".join(hashes).encode()).hexdigest()[:16]

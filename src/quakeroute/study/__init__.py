@@ -1,0 +1,1 @@
+"""The study file: its schema, its defaults, and how it is read."""

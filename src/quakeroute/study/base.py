@@ -1,0 +1,42 @@
+"""What the sections of a study have in common."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo, field_validator
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        str_strip_whitespace=True,
+    )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _truth_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:
+        field = cls.model_fields[str(info.field_name)]
+        if isinstance(value, bool) and "bool" not in str(field.annotation):
+            raise ValueError(f"cannot be {str(value).lower()}")
+        return value
+
+
+def _beside_study(path: Path, info: ValidationInfo) -> Path:
+    folder = (info.context or {}).get("folder")
+    if folder is None:
+        return path
+    found = Path(folder, path.expanduser() if str(path).startswith("~/") else path)
+    try:
+        if not found.exists():  # perhaps typed on Windows
+            found = Path(folder, str(path).strip().replace("\\", "/"))
+        if found.is_file():
+            return found.resolve()
+    except OSError:
+        pass
+    raise ValueError(f"there is no file '{path}'; paths are relative to the study file")
+
+
+InputFile = Annotated[Path, AfterValidator(_beside_study)]

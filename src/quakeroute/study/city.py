@@ -1,0 +1,7 @@
+"""The `city` section of a study."""
+
+from quakeroute.study.base import Section
+
+
+class City(Section):
+    pass

@@ -1,0 +1,86 @@
+"""Turns pydantic's findings into sentences that name the line, the key and the fix."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from quakeroute.errors import suggestion
+from quakeroute.study.keys import schema_keys
+from quakeroute.study.yaml_text import KeyPath
+
+_WRONG_TYPE = re.compile(r"_type$|_parsing$|^is_instance_of$")
+
+
+def describe_faults(
+    error: ValidationError, model: type[BaseModel], content: Any, lines: Mapping[KeyPath, int]
+) -> list[str]:
+    by_key = defaultdict(list)
+    for finding in error.errors():
+        by_key[_key_path(finding, content)].append(finding)
+    faults = []
+    for path, findings in by_key.items():
+        # Of a key's alternative forms, only the one that the user attempted is worth a word.
+        attempted = [each for each in findings if not _WRONG_TYPE.search(each["type"])]
+        if not attempted and any(other[: len(path)] == path != other for other in by_key):
+            continue
+        messages = dict.fromkeys(_message(each, path, model) for each in attempted or findings)
+        line = lines.get(path) or lines.get(path[:-1])
+        place = [f"line {line}"] * bool(line and path) + [_dotted(path)] * bool(path)
+        faults.append(": ".join([*place, ", or ".join(messages)]))
+    return faults
+
+
+def unknown_key(key: str, model: type[BaseModel]) -> str:
+    """Offers the nearest key of the same section, else the place where this key belongs."""
+    parent, _, name = key.rpartition(".")
+    known = [each.rpartition(".") for each, _ in schema_keys(model)]
+    siblings = [
+        leaf
+        for section, _, leaf in known
+        if re.fullmatch(re.escape(section).replace(r"\*", ".+"), parent)
+    ]
+    homes = ["".join(each) for each in known if each[2] == name]
+    if homes:
+        return f"unknown key here; did you mean '{homes[0]}'?"
+    choices = f"; the keys here are {', '.join(siblings)}" if siblings else ""
+    return f"unknown key{suggestion(name, siblings) or choices}"
+
+
+def _key_path(finding: Any, content: Any) -> KeyPath:
+    """The finding's location, without the names that pydantic gives to union members."""
+    path = []
+    for part in finding["loc"]:
+        in_list = isinstance(content, list) and part in range(len(content))
+        if in_list or (isinstance(content, dict) and part in content):
+            path.append(part)
+            content = content[part]
+    if finding["type"] in ("missing", "extra_forbidden") and path[-1:] != [finding["loc"][-1]]:
+        path.append(finding["loc"][-1])
+    return tuple(path)
+
+
+def _dotted(path: KeyPath) -> str:
+    return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in path).lstrip(".")
+
+
+def _message(finding: Any, path: KeyPath, model: type[BaseModel]) -> str:
+    kind, given = finding["type"], finding["input"]
+    if kind == "extra_forbidden":
+        return unknown_key(".".join(part for part in path if isinstance(part, str)), model)
+    if kind == "missing":
+        return "is missing; add it"
+    if kind in ("value_error", "assertion_error"):
+        return str(finding["ctx"]["error"])
+    if kind in ("model_type", "dict_type", "model_attributes_type"):
+        return "must be a section of indented 'key: value' lines"
+    if kind in ("list_type", "tuple_type"):
+        return "must be a list, such as [a, b]"
+    if kind == "path_type":
+        return "must be the name of a file"
+    message = re.sub(r"^\w+ should", "must", finding["msg"]).split(", unable to")[0]
+    if isinstance(given, dict | list):
+        return message
+    return f"{message}, not {'empty' if given is None else repr(given)[:60]}"

@@ -1,0 +1,7 @@
+"""The `hazard` section of a study."""
+
+from quakeroute.study.base import Section
+
+
+class Hazard(Section):
+    pass

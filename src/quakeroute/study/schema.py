@@ -1,0 +1,36 @@
+"""The study file's schema."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from quakeroute.study.analysis import Analysis
+from quakeroute.study.base import InputFile, Section
+from quakeroute.study.city import City
+from quakeroute.study.hazard import Hazard
+from quakeroute.study.relief import Relief
+from quakeroute.study.report import Report
+from quakeroute.study.solve import Solve
+
+
+class PaperProblem(Section):
+    paper: int = Field(ge=1, le=18, description="Which of the paper's 18 sizes to generate.")
+    shortage: bool = Field(True, description="Charge five times the price for each unit short.")
+
+
+class Study(Section):
+    seed: int = Field(1, ge=0, lt=2**32, description="Decides every random draw.")
+    instance: InputFile | PaperProblem | None = Field(
+        None, description="An `instance.nc` file, or `{paper: N}`. Give this or `city`."
+    )
+    city: City | None = Field(None, description="The city to plan for. Give this or `instance`.")
+    hazard: Hazard = Field(default_factory=Hazard, description="The earthquake and its damage.")
+    relief: Relief = Field(default_factory=Relief, description="Goods, vehicles and depots.")
+    solve: Solve = Field(default_factory=Solve, description="How the front is found.")
+    analysis: Analysis = Field(default_factory=Analysis, description="How plans are examined.")
+    report: Report = Field(default_factory=Report, description="How a plan is recommended.")
+    sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(
+        default_factory=dict,
+        description="Values to try for any keys, such as `solve.grid: [3, 5]`. Each combination "
+        "is run as a variant.",
+    )

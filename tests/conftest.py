@@ -1,0 +1,33 @@
+import os
+from functools import partial
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from support.workflows import ROOT, run_snakemake
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=50,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of reference answers and other people's data, which the project does not ship."""
+    folder = Path(os.environ.get("QUAKEROUTE_SHARED", ROOT.parent / "shared"))
+    if not (folder / "reference").is_dir():
+        pytest.skip("no reference data: set QUAKEROUTE_SHARED to its folder")
+    return folder
+
+
+@pytest.fixture
+def run_workflow(tmp_path):
+    """run_workflow(study, *targets_and_flags), with results in tmp_path/results."""
+    return partial(run_snakemake, tmp_path)

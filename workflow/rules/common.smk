@@ -1,0 +1,73 @@
+import re
+from pathlib import Path
+
+from quakeroute.runs.catalogue import claim_folders, find_runs_or_exit
+from quakeroute.runs.sizing import scaled
+from quakeroute.runs.spaces import quote_interpreter
+from quakeroute.runs.triggers import code_fingerprint, files_fingerprint
+from quakeroute.study.excerpt import to_excerpt
+from quakeroute.study.keys import files_in, value_at
+
+quote_interpreter()
+
+RUNS = find_runs_or_exit(config)
+SCRIPTS = Path(workflow.basedir, "workflow", "scripts")
+ENVIRONMENT = "../envs/quakeroute.yaml"
+
+# What a run makes by default: paths with {study}, or functions from a Run to a list of paths.
+TARGETS = []
+
+
+def studies(where=lambda study: True):
+    """A wildcard constraint that matches the runs whose settings satisfy `where`."""
+    names = [re.escape(name) for name, run in RUNS.items() if where(run.study)]
+    # "(?!)" matches nothing, for where there is no such run.
+    return "|".join(names) or "(?!)"
+
+
+wildcard_constraints:
+    study=studies(),
+
+
+def study_of(wildcards):
+    return RUNS[wildcards.study].study
+
+
+def files(*keys):
+    """Input function: the user's files that are named under these dotted keys."""
+    return lambda wildcards: [
+        str(path) for key in keys for path in files_in(value_at(study_of(wildcards), key))
+    ]
+
+
+def settings(*keys):
+    """Params function: just these dotted keys (all, if none) and a fingerprint of their files."""
+
+    def excerpt(wildcards):
+        fingerprint = files_fingerprint(map(Path, files(*keys)(wildcards)))
+        return f"{to_excerpt(study_of(wildcards), keys)}\n{fingerprint}"
+
+    return excerpt
+
+
+def code(script):
+    """Params function: a fingerprint of a script and of the library code that it imports."""
+    return lambda wildcards: code_fingerprint(SCRIPTS / script)
+
+
+def sized(base, growth=0):
+    """Resource function: `base` at the default size, plus `growth` for each further multiple."""
+
+    def amount(wildcards, attempt):
+        run = RUNS.get(wildcards.get("study"))
+        return scaled(base, growth, run and run.study, attempt)
+
+    return amount
+
+
+def all_targets(wildcards):
+    paths = []
+    for run in RUNS.values():
+        for target in TARGETS:
+            paths += target(run) if callable(target) else [target.format(study=run.name)]
+    return paths
