@@ -39,9 +39,7 @@ def test_value_and_bound_include_the_constant_at_any_scale(solver, unit):
 def test_gap_is_relative_to_the_objective_with_its_constant(solver):
     _, profit, rules = knapsack()
     # Within 20 % of 9 is 8, but within 20 % of 10 - 9 is only 1.
-    assert minimise(
-        10 - profit, rules, Options(solver, gap=0.2)
-    ).value == pytest.approx(1)
+    assert minimise(10 - profit, rules, Options(solver, gap=0.2)).value == pytest.approx(1)
 
 
 @both_solvers
@@ -65,9 +63,7 @@ def test_a_start_reaches_the_solver():
     take, miss, hidden = market_split()
     spare = cp.Variable(nonneg=True)
     rules = [miss == 0, spare >= take[0] + 1]
-    result = minimise(
-        cp.sum(take) + spare, rules, Options(time_limit=0.3), {take: hidden}
-    )
+    result = minimise(cp.sum(take) + spare, rules, Options(time_limit=0.3), {take: hidden})
     assert result.status == "feasible"
     assert take.value == pytest.approx(hidden)
 
@@ -77,18 +73,14 @@ def test_a_start_reaches_bounded_integer_matrices():
     rows = np.random.default_rng(0).integers(0, 100, (6, 50))
     take = cp.Variable((5, 10), integer=True, bounds=[0, 1])
     rules = [rows @ cp.vec(take, order="C") == rows @ hidden]
-    minimise(
-        cp.sum(take), rules, Options(time_limit=0.3), {take: hidden.reshape(5, 10)}
-    )
+    minimise(cp.sum(take), rules, Options(time_limit=0.3), {take: hidden.reshape(5, 10)})
     assert take.value.ravel() == pytest.approx(hidden)
 
 
 @both_solvers
 def test_infeasible_and_unbounded_are_told_apart(solver):
     _, profit, rules = knapsack()
-    assert (
-        minimise(profit, [*rules, profit >= 10], Options(solver)).status == "infeasible"
-    )
+    assert minimise(profit, [*rules, profit >= 10], Options(solver)).status == "infeasible"
     with pytest.raises(UnboundedError):
         minimise(profit - cp.Variable(nonneg=True), rules, Options(solver))
 
@@ -118,15 +110,11 @@ def test_oracle_limits_a_huge_objective_beside_a_small_one(solver):
         "cost": np.array([2e9, 2e9 + 1000, 3e9]) @ pick + 5e8,
         "time": np.array([300, 200, 100]) @ pick,
     }
-    oracle = CvxpyOracle(
-        objectives, [cp.sum(pick) == 1], lambda: int(pick.value.argmax())
-    )
+    oracle = CvxpyOracle(objectives, [cp.sum(pick) == 1], lambda: int(pick.value.argmax()))
     options = Options(solver, gap=1e-9)
     assert oracle.minimise({"time": 1}, {"cost": 2.5e9 + 1000}, options).solution == 1
     assert oracle.minimise({"time": 1}, {"cost": 2.5e9 + 500}, options).solution == 0
     assert oracle.minimise({"time": 1}, {"cost": 2e9}, options).status == "infeasible"
     cheapest = oracle.minimise({"cost": 1}, {"time": 250}, options)
-    assert cheapest.values == pytest.approx(
-        {"cost": 2.5e9 + 1000, "time": 200}, rel=1e-9
-    )
+    assert cheapest.values == pytest.approx({"cost": 2.5e9 + 1000, "time": 200}, rel=1e-9)
     assert cheapest.bound == pytest.approx(2.5e9 + 1000, rel=1e-8)

@@ -77,20 +77,14 @@ class CvxpyOracle(Generic[Solution]):
         )
 
     def _values(self) -> dict[str, float]:
-        return {
-            name: float(cp.sum(each).value) for name, each in self._objectives.items()
-        }
+        return {name: float(cp.sum(each).value) for name, each in self._objectives.items()}
 
     def _program(self, limited: tuple[str, ...]) -> Program:
         if limited not in self._programs:
-            terms = [
-                self._weight[name] * each for name, each in self._objectives.items()
-            ]
+            terms = [self._weight[name] * each for name, each in self._objectives.items()]
             rows = [
                 self._row_scale[name] * self._objectives[name] <= self._limit[name]
                 for name in limited
             ]
-            self._programs[limited] = Program(
-                sum(terms[1:], terms[0]), self._constraints + rows
-            )
+            self._programs[limited] = Program(sum(terms[1:], terms[0]), self._constraints + rows)
         return self._programs[limited]

@@ -21,9 +21,7 @@ class Options:
     gap: float = 1e-4  # relative
     time_limit: float = math.inf  # seconds
     verbose: bool = False  # the solver's own log, on standard output
-    highs: Mapping[str, Any] = field(
-        default_factory=dict
-    )  # further HiGHS options, by its names
+    highs: Mapping[str, Any] = field(default_factory=dict)  # further HiGHS options, by its names
 
 
 @dataclass(frozen=True)
@@ -31,15 +29,9 @@ class Outcome(Generic[Solution]):
     """The answer to one question. `optimal` and `infeasible` are proofs; `unknown` is nothing."""
 
     status: Status
-    values: Mapping[str, float] = field(
-        default_factory=dict
-    )  # every objective of the solution
-    bound: float | None = (
-        None  # no solution within the limits has a smaller weighted sum
-    )
-    gap: float | None = (
-        None  # relative, between the solution's weighted sum and the bound
-    )
+    values: Mapping[str, float] = field(default_factory=dict)  # every objective of the solution
+    bound: float | None = None  # no solution within the limits has a smaller weighted sum
+    gap: float | None = None  # relative, between the solution's weighted sum and the bound
     seconds: float = 0.0
     solution: Solution | None = None
     timed_out: bool = False

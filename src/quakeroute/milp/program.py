@@ -21,9 +21,7 @@ from quakeroute.milp.oracle import ABSOLUTE_GAP, Options, Status, relative_gap
 Start = Mapping[cp.Variable, ArrayLike]
 
 _HAS_SOLUTION = 2  # HiGHS's primal_solution_status
-_LARGEST_COEFFICIENT = (
-    1e5  # the solvers' tolerances are absolute, and made for sizes like this
-)
+_LARGEST_COEFFICIENT = 1e5  # the solvers' tolerances are absolute, and made for sizes like this
 _LONGEST_GLPK_LIMIT_MS = 2**31 - 2
 
 
@@ -46,19 +44,22 @@ class UnboundedError(ValueError):
 class Program:
     """A minimisation that is compiled once and solved again as its `cp.Parameter`s change."""
 
-    def __init__(
-        self, objective: cp.Expression, constraints: Iterable[cp.Constraint]
-    ) -> None:
+    def __init__(self, objective: cp.Expression, constraints: Iterable[cp.Constraint]) -> None:
         # A column fixed at 1 carries the constant term into the solver's gap and bound.
         self._one = cp.Variable(name="one")
-        self._problem = cp.Problem(
-            cp.Minimize(objective + self._one), [*constraints, self._one == 1]
-        )
+        goal, rules = cp.Minimize(objective + self._one), [*constraints, self._one == 1]
+        # GLPK aborts the whole process if its presolver removes every column. It keeps these two.
+        ballast = cp.sum(cp.Variable(2, boolean=True, name="ballast")) <= 1
+        self._problems = {
+            "HIGHS": cp.Problem(goal, rules),
+            "GLPK_MI": cp.Problem(goal, [*rules, ballast]),
+        }
 
     def solve(self, options: Options, start: Start | None = None) -> Result:
         """Solve, from `start` if given (HiGHS only; the integer variables are enough)."""
         began = time.perf_counter()
-        data, chain, inverse = self._problem.get_problem_data(options.solver)
+        problem = self._problems[options.solver]
+        data, chain, inverse = problem.get_problem_data(options.solver)
         columns = data[cp.settings.PARAM_PROB].var_id_to_col
         costs = np.array(data["c"], dtype=float)
         costs[columns[self._one.id]] = 0.0
@@ -73,10 +74,10 @@ class Program:
             raw, result = _run_glpk(chain.solver, data, options, scale)
 
         if result.value is None:
-            for variable in self._problem.variables():
+            for variable in problem.variables():
                 variable.value = None
         else:
-            self._problem.unpack(chain.invert(raw, inverse))
+            problem.unpack(chain.invert(raw, inverse))
             result = replace(result, gap=relative_gap(result.value, result.bound))
         return replace(result, seconds=time.perf_counter() - began)
 
@@ -98,9 +99,7 @@ def power_of_two_scale(size: float) -> float:
     return 2.0 ** math.floor(math.log2(size)) if 0 < size < 1 else 1.0
 
 
-def _start_vector(
-    start: Start, columns: Mapping[int, int], size: int
-) -> NDArray[np.float64]:
+def _start_vector(start: Start, columns: Mapping[int, int], size: int) -> NDArray[np.float64]:
     """Starting values by column. HiGHS keeps the integers and works out the rest."""
     vector = np.zeros(size)
     for variable, value in start.items():
@@ -139,9 +138,7 @@ def _run_highs(
 
     ending, info = raw["model_status"], raw["info"]
     if ending == "kUnboundedOrInfeasible" and data["c"].any():
-        _, probe = _run_highs(
-            solver, {**data, "c": 0 * data["c"]}, options, None, scale
-        )
+        _, probe = _run_highs(solver, {**data, "c": 0 * data["c"]}, options, None, scale)
         if probe.value is None:
             return raw, replace(probe, bound=None)
         ending = "kUnbounded"
@@ -160,9 +157,7 @@ def _run_highs(
     if info.primal_solution_status != _HAS_SOLUTION:
         return raw, Result("unknown", bound=bound, timed_out=timed_out)
     status: Status = "optimal" if ending == "kOptimal" else "feasible"
-    return {**raw, "model_status": "kOptimal"}, Result(
-        status, value, bound, timed_out=timed_out
-    )
+    return {**raw, "model_status": "kOptimal"}, Result(status, value, bound, timed_out=timed_out)
 
 
 def _run_glpk(

@@ -1,7 +1,85 @@
 """The `solve` section of a study."""
 
+from typing import Any, Literal
+
+from pydantic import Field, ValidationInfo, field_validator
+
+from quakeroute.limits import MAX_GRID
 from quakeroute.study.base import Section
+
+Objective = Literal["unmet", "waiting", "cost"]
+
+SECONDS_FOR_A_SOLVE = 60.0
+
+
+class Limits(Section):
+    unmet: float | None = Field(None, ge=0, description="Most expected unmet need, in units.")
+    waiting: float | None = Field(
+        None, ge=0, description="Most expected waiting, in minutes summed over the points."
+    )
+    cost: float | None = Field(None, ge=0, description="Most expected cost, in money.")
 
 
 class Solve(Section):
-    pass
+    method: Literal["auto", "exact", "hybrid", "nsga2"] = Field(
+        "auto",
+        description="`exact` proves the front of a small instance. `hybrid` picks the best "
+        "combinations of what a search finds, at any size. `nsga2` is the search alone. `auto` "
+        "takes `exact` where that is practical, else `hybrid`.",
+    )
+    solver: Literal["HIGHS", "GLPK_MI"] = Field("HIGHS", description="The MILP solver.")
+    formulation: Literal["tours", "arcs"] = Field(
+        "tours", description="The model for `exact`. `arcs` is the paper's, and far slower."
+    )
+    objectives: tuple[Objective, ...] = Field(
+        ("unmet", "waiting", "cost"),
+        min_length=1,
+        description="What to minimise. With one objective, the front is its optimum alone.",
+    )
+    limits: Limits = Field(
+        default_factory=Limits, description="Upper bounds on any objective, minimised or not."
+    )
+    grid: int = Field(5, ge=2, le=MAX_GRID, description="ε values for each constrained objective.")
+    gap: float = Field(1e-4, ge=0, lt=1, description="Relative gap within which a solve is proven.")
+    time_limit: float | None = Field(
+        None,
+        gt=0,
+        description="Seconds for one solve or one search. If not given, a solve has "
+        f"{SECONDS_FOR_A_SOLVE:g} and a search runs through its iterations.",
+    )
+
+    @field_validator("method", "solver", "formulation", mode="before")
+    @classmethod
+    def _in_any_case(cls, value: Any, info: ValidationInfo) -> Any:
+        if not isinstance(value, str):
+            return value
+        return value.strip().upper() if info.field_name == "solver" else value.strip().lower()
+
+    @field_validator("objectives", mode="before")
+    @classmethod
+    def _listed(cls, value: Any) -> Any:
+        """`cost` and `cost, waiting` are lists too."""
+        names = value.split(",") if isinstance(value, str) else value
+        if not isinstance(names, list | tuple):
+            return value
+        return [name.strip().lower() if isinstance(name, str) else name for name in names]
+
+    @field_validator("objectives")
+    @classmethod
+    def _each_once(cls, names: tuple[Objective, ...]) -> tuple[Objective, ...]:
+        if len(set(names)) < len(names):
+            raise ValueError("names an objective twice; list each once")
+        return names
+
+    @property
+    def upper_limits(self) -> dict[str, float]:
+        """The limits that are set, by objective."""
+        return self.limits.model_dump(exclude_none=True)
+
+    @property
+    def ranked_objectives(self) -> tuple[str, ...]:
+        """The objectives, led by the one that the ε points minimise.
+
+        Cost leads where it can: it conflicts with both others, so few ε points are infeasible.
+        """
+        return tuple(name for name in ("cost", "unmet", "waiting") if name in self.objectives)

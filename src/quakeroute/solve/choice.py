@@ -1,0 +1,48 @@
+"""Which plan of a front to recommend: one reading of the paper's weights and tolerances."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from quakeroute.front.dominance import TOLERANCE
+
+# The paper's figures, for unmet, waiting and cost.
+WEIGHTS = (0.4, 0.35, 0.25)
+TOLERANCES = (0.04, 0.05, 0.06)
+DEGREE = 0.9
+
+
+def satisfaction(
+    values: ArrayLike, tolerances: Sequence[float] = TOLERANCES, degree: float = DEGREE
+) -> NDArray[np.float64]:
+    """How well each plan does in each objective, from 0 to 1; both arrays are [plan, objective].
+
+    It falls in straight lines from 1 at the front's best, through `degree` at the tolerance (a
+    share of the front's range), to 0 at the front's worst.
+    """
+    table = np.asarray(values, dtype=float)
+    best, span = table.min(axis=0), np.ptp(table, axis=0)
+    # Where all plans agree but for rounding, all are the best.
+    varies = span > TOLERANCE * np.maximum(np.abs(best), 1.0)
+    scaled = np.divide(table - best, span, out=np.zeros_like(table), where=varies)
+    columns = [
+        np.where(column > 0, np.interp(column, [0, tolerance, 1], [1, degree, 0]), 1.0)
+        for column, tolerance in zip(scaled.T, tolerances, strict=True)
+    ]
+    return np.column_stack(columns)
+
+
+def recommend(
+    values: ArrayLike,
+    weights: Sequence[float] = WEIGHTS,
+    tolerances: Sequence[float] = TOLERANCES,
+    degree: float = DEGREE,
+) -> int:
+    """The row with the highest weighted satisfaction; the first of equals."""
+    return int(np.argmax(satisfaction(values, tolerances, degree) @ np.asarray(weights)))
+
+
+def extremes(values: ArrayLike) -> list[int]:
+    """For each objective, the row that is best in it; the first of equals."""
+    return [int(row) for row in np.argmin(np.asarray(values, dtype=float), axis=0)]

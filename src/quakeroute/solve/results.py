@@ -1,0 +1,98 @@
+"""A study's front on disk: `front.csv`, `plans/` and `work/front.json`."""
+
+import csv
+import io
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from quakeroute.errors import InputError
+from quakeroute.files import PathLike, atomic_path, read_json, read_text, write_json, write_text
+from quakeroute.problem.plan import OBJECTIVES, Objectives, Plan
+from quakeroute.problem.plan_file import plan_to_json, read_plan
+
+COLUMNS = ("plan", *OBJECTIVES, "status", "gap")
+
+
+class Row(NamedTuple):
+    """One line of `front.csv`."""
+
+    plan: str
+    objectives: Objectives
+    status: Literal["optimal", "feasible"]
+    gap: float | None
+
+
+@dataclass(frozen=True)
+class Front:
+    """Non-dominated plans by name, with the account of how they were found."""
+
+    rows: tuple[Row, ...]
+    plans: Mapping[str, Plan]
+    account: Mapping[str, Any]  # the content of work/front.json
+
+    @property
+    def values(self) -> list[Objectives]:
+        """The objectives of each row."""
+        return [row.objectives for row in self.rows]
+
+
+def write_front(front: Front, folder: PathLike) -> None:
+    """Write a front of certified plans, replacing any earlier one. `front.csv` comes last."""
+    folder = Path(folder)
+    with atomic_path(folder / "plans") as scratch:
+        for name, plan in front.plans.items():
+            write_json(scratch / f"{name}.json", plan_to_json(plan))
+    write_json(folder / "work" / "front.json", front.account)
+    lines = [",".join(COLUMNS)]
+    for row in front.rows:
+        gap = "" if row.gap is None else f"{row.gap:.3g}"
+        numbers = (f"{value:.12g}" for value in row.objectives)
+        lines.append(",".join([row.plan, *numbers, row.status, gap]))
+    write_text(folder / "front.csv", "\n".join(lines) + "\n")
+
+
+def read_front(folder: PathLike) -> Front:
+    """Read the front of `results/<study>`. A plan's file is opened only when it is asked for."""
+    folder = Path(folder)
+    rows = read_rows(folder / "front.csv")
+    account = folder / "work" / "front.json"
+    plans = _PlanFiles(folder / "plans", [row.plan for row in rows])
+    return Front(rows, plans, read_json(account) if account.exists() else {})
+
+
+def read_rows(path: PathLike) -> tuple[Row, ...]:
+    """Read a `front.csv`."""
+    try:
+        rows = tuple(map(_row, csv.DictReader(io.StringIO(read_text(path), newline=""))))
+    except (KeyError, TypeError, ValueError, csv.Error):
+        rows = ()
+    if not rows:
+        raise InputError(path, "is not as quakeroute wrote it: delete it and run the study again")
+    return rows
+
+
+def _row(cells: Mapping[str, Any]) -> Row:
+    if cells["status"] not in ("optimal", "feasible") or Path(cells["plan"]).name != cells["plan"]:
+        raise ValueError(cells)
+    objectives = Objectives(*(float(cells[name]) for name in OBJECTIVES))
+    gap = float(cells["gap"]) if cells["gap"] else None
+    return Row(cells["plan"], objectives, cells["status"], gap)
+
+
+class _PlanFiles(Mapping[str, Plan]):
+    def __init__(self, folder: Path, names: list[str]) -> None:
+        self._paths = {name: folder / f"{name}.json" for name in names}
+
+    def __getitem__(self, name: str) -> Plan:
+        return read_plan(self._paths[name])
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._paths
+
+    def __iter__(self) -> Any:
+        return iter(self._paths)
+
+    def __len__(self) -> int:
+        return len(self._paths)
