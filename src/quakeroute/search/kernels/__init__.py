@@ -1,0 +1,1 @@
+"""The compiled ruin-and-recreate search for the tours and flights of one scenario."""

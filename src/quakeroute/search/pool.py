@@ -1,0 +1,169 @@
+"""The pool of the hybrid method: stage-1 designs, and for each its responses to every scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from quakeroute.files import read_dataset, write_dataset
+from quakeroute.problem.instance import Instance
+from quakeroute.problem.plan import Haul, Objectives, Plan, Response
+from quakeroute.search.routes import Flags, Floats, Ints, Routes, labelled_load, to_response
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """Stage 1: hauls that keep rules 1 to 3 and 11, and the open depots that they fill."""
+
+    open: Flags  # [depot]
+    ready: Floats  # [depot], minutes; no link with a hauler takes longer
+    haulers: Ints  # [centre, depot]
+    hauled: Floats  # [centre, depot, commodity], units
+    weights: Floats  # [objective], the trade-off that the design was made for
+
+    def hauls(self, instance: Instance) -> tuple[Haul, ...]:
+        """Return the hauls as part of a plan."""
+        return tuple(
+            Haul(
+                instance.centres[centre],
+                instance.depots[depot],
+                int(self.haulers[centre, depot]),
+                labelled_load(instance, self.hauled[centre, depot]),
+            )
+            for centre, depot in np.argwhere(self.haulers > 0)
+        )
+
+    def plan(self, instance: Instance, responses: Sequence[Routes]) -> Plan:
+        """Return the plan with these routes for the scenarios in turn, yet to be certified."""
+        depots = tuple(instance.depots[depot] for depot in np.flatnonzero(self.open))
+        scenarios = {
+            label: to_response(instance, routes)
+            for label, routes in zip(instance.scenarios, responses, strict=True)
+        }
+        return Plan(depots, self.hauls(instance), scenarios, Objectives(np.nan, np.nan, np.nan))
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """One valid response to one scenario under one design."""
+
+    design: int
+    scenario: int
+    objectives: Floats  # unmet, waiting and the cost of stages 2 and 3, given the scenario
+    used: Floats  # [depot, commodity], units that the trucks take
+    flown: Floats  # [centre, commodity], units flown in the update that flies most
+    routes: Routes
+
+    def response(self, instance: Instance) -> Response:
+        """Return the tours and flights as part of a plan."""
+        return to_response(instance, self.routes)
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """Designs and responses. A design's own hauls suffice for any choice of its responses."""
+
+    designs: tuple[Design, ...]
+    entries: tuple[Entry, ...]
+    timed_out: bool = False
+
+    def column(self, field: str) -> np.ndarray:
+        """Return one field of all entries as an array, entry first."""
+        return np.array([getattr(entry, field) for entry in self.entries])
+
+
+def design_key(design: Design) -> tuple[bytes, ...]:
+    """Return a value that is equal for equal designs, and orders them."""
+    parts = (design.weights, design.open, design.ready, design.haulers, design.hauled)
+    return tuple(part.tobytes() for part in parts)
+
+
+def merge_pools(pools: Iterable[Pool]) -> Pool:
+    """Join pools, less dominated responses. How the work was shared out does not matter."""
+    designs: dict[tuple[bytes, ...], Design] = {}
+    groups: dict[tuple[tuple[bytes, ...], int], list[Entry]] = {}
+    timed_out = False
+    for pool in pools:
+        keys = [design_key(design) for design in pool.designs]
+        designs.update(zip(keys, pool.designs, strict=True))
+        for entry in pool.entries:
+            groups.setdefault((keys[entry.design], entry.scenario), []).append(entry)
+        timed_out |= pool.timed_out
+    number = {key: index for index, key in enumerate(sorted(designs))}
+    entries = tuple(
+        Entry(number[key], scenario, entry.objectives, entry.used, entry.flown, entry.routes)
+        for key, scenario in sorted(groups)
+        for entry in _undominated(groups[key, scenario])
+    )
+    return Pool(tuple(designs[key] for key in number), entries, timed_out)
+
+
+def _undominated(entries: list[Entry]) -> list[Entry]:
+    """Drop each response that another equals or beats in every objective and every use of goods."""
+
+    def figures(entry: Entry) -> list[float]:
+        return [*entry.objectives, *entry.used.ravel(), *entry.flown.ravel()]
+
+    kept: list[Entry] = []
+    for entry in sorted(entries, key=lambda entry: (figures(entry), entry.routes.stops.tobytes())):
+        own = np.array(figures(entry))
+        if not any(np.all(figures(other) <= own + 1e-9) for other in kept):
+            kept.append(entry)
+    return kept
+
+
+_DESIGN_DIMS = {
+    "open": ("depot",),
+    "ready": ("depot",),
+    "haulers": ("centre", "depot"),
+    "hauled": ("centre", "depot", "commodity"),
+    "weights": ("objective",),
+}
+_ENTRY_DIMS = {
+    "design": (),
+    "scenario": (),
+    "objectives": ("objective",),
+    "used": ("depot", "commodity"),
+    "flown": ("centre", "commodity"),
+}
+_ROUTE_DIMS = {
+    "tours": ("tour", "tour_field"),
+    "stops": ("stop", "stop_field"),
+    "loads": ("stop", "commodity"),
+}
+
+
+def write_pool(pool: Pool, path: str | Path) -> None:
+    """Write a pool as NetCDF."""
+    dataset = xr.Dataset(attrs={"timed_out": int(pool.timed_out)})
+    if pool.entries:
+        for name, dims in _DESIGN_DIMS.items():
+            dataset[name] = (("designs", *dims), [getattr(each, name) for each in pool.designs])
+        for name, dims in _ENTRY_DIMS.items():
+            dataset[name] = (("entries", *dims), pool.column(name))
+        for name, route_dims in _ROUTE_DIMS.items():
+            parts = [getattr(entry.routes, name) for entry in pool.entries]
+            dataset[name] = (route_dims, np.concatenate(parts))
+            dataset[f"{name}_count"] = ("entries", [len(part) for part in parts])
+    write_dataset(dataset, Path(path))
+
+
+def read_pool(path: str | Path) -> Pool:
+    """Read what `write_pool` wrote."""
+    dataset = read_dataset(Path(path))
+    timed_out = bool(dataset.attrs["timed_out"])
+    if "design" not in dataset:
+        return Pool((), (), timed_out)
+    designs = zip(*(dataset[name].values for name in _DESIGN_DIMS), strict=True)
+    pieces = (
+        np.split(dataset[name].values, np.cumsum(dataset[f"{name}_count"].values)[:-1])
+        for name in _ROUTE_DIMS
+    )
+    routes = (Routes(*parts) for parts in zip(*pieces, strict=True))
+    rows = zip(*(dataset[name].values for name in _ENTRY_DIMS), routes, strict=True)
+    entries = tuple(Entry(int(design), int(scenario), *rest) for design, scenario, *rest in rows)
+    return Pool(tuple(Design(*fields) for fields in designs), entries, timed_out)

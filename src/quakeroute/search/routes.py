@@ -1,0 +1,98 @@
+"""The tours and flights of one scenario as arrays, and their translation to and from a plan."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quakeroute.problem.instance import Instance
+from quakeroute.problem.plan import Flight, Response, Stop, Tour
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+TOUR_FIELDS = ("layer", "base", "kind", "length", "return_route")
+STOP_FIELDS = ("point", "route")
+
+
+@dataclass(frozen=True, eq=False)
+class Routes:
+    """Every vehicle's journey in one scenario.
+
+    Trucks are layer 0 and the helicopters of update ``u`` are layer ``u + 1``. A base is a depot
+    or a centre; a kind is a truck's vehicle type, or the number of those for a helicopter.
+    """
+
+    tours: Ints  # [tour, TOUR_FIELDS], in order of layer
+    stops: Ints  # [stop, STOP_FIELDS], tour after tour
+    loads: Floats  # [stop, commodity], units
+
+    @classmethod
+    def empty(cls, commodities: int) -> Routes:
+        """Return the routes of a scenario in which nothing moves."""
+        tours = np.zeros((0, len(TOUR_FIELDS)), np.int64)
+        return cls(tours, np.zeros((0, len(STOP_FIELDS)), np.int64), np.zeros((0, commodities)))
+
+    def of_stops(self, field: str) -> Ints:
+        """Return a field of the tours, repeated for each of their stops."""
+        return np.repeat(self.tours[:, TOUR_FIELDS.index(field)], self.tours[:, 3])
+
+    def keep(self, tours: Flags) -> Routes:
+        """Return the flagged tours alone."""
+        stops = np.repeat(tours, self.tours[:, 3])
+        return Routes(self.tours[tours], self.stops[stops], self.loads[stops])
+
+
+def labelled_load(instance: Instance, load: Floats) -> dict[str, float]:
+    """Return units by commodity label, without the zeros."""
+    pairs = zip(instance.commodities, load.tolist(), strict=True)
+    return {commodity: units for commodity, units in pairs if units > 0}
+
+
+def to_response(instance: Instance, routes: Routes) -> Response:
+    """Return routes as part of a plan, whose arrivals `certify` fills in."""
+    stops = [
+        Stop(point=instance.points[point], load=labelled_load(instance, load), route=route)
+        for (point, route), load in zip(routes.stops.tolist(), routes.loads, strict=True)
+    ]
+    tours: list[Tour] = []
+    flights: list[list[Flight]] = [[] for _ in instance.updates]
+    end = 0
+    for layer, base, kind, length, return_route in routes.tours.tolist():
+        end += length
+        own = tuple(stops[end - length : end])
+        if layer == 0:
+            tours.append(
+                Tour(instance.depots[base], instance.vehicle_types[kind], own, return_route)
+            )
+        else:
+            flights[layer - 1].append(Flight(instance.centres[base], own))
+    updates = dict(zip(instance.updates, map(tuple, flights), strict=True))
+    return Response(tuple(tours), updates)
+
+
+def from_response(instance: Instance, response: Response) -> Routes:
+    """Return the arrays of a plan's response to one scenario."""
+    tours, stops = [], []
+    for tour in response.tours:
+        depot = instance.depots.index(tour.depot)
+        kind = instance.vehicle_types.index(tour.vehicle_type)
+        tours.append((0, depot, kind, len(tour.stops), tour.return_route))
+        stops += tour.stops
+    for layer, update in enumerate(instance.updates, start=1):
+        for flight in response.updates[update]:
+            centre = instance.centres.index(flight.centre)
+            tours.append((layer, centre, len(instance.vehicle_types), len(flight.stops), 0))
+            stops += flight.stops
+    if not tours:
+        return Routes.empty(len(instance.commodities))
+    point = {label: index for index, label in enumerate(instance.points)}
+    loads = [[stop.load.get(good, 0.0) for good in instance.commodities] for stop in stops]
+    return Routes(
+        np.array(tours, np.int64),
+        np.array([(point[stop.point], stop.route) for stop in stops], np.int64),
+        np.array(loads, np.float64),
+    )
