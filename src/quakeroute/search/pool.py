@@ -11,7 +11,7 @@ import xarray as xr
 
 from quakeroute.files import read_dataset, write_dataset
 from quakeroute.problem.instance import Instance
-from quakeroute.problem.plan import Haul, Objectives, Plan, Response
+from quakeroute.problem.plan import Haul, Plan, Response
 from quakeroute.search.routes import Flags, Floats, Ints, Routes, labelled_load, to_response
 
 
@@ -44,7 +44,7 @@ class Design:
             label: to_response(instance, routes)
             for label, routes in zip(instance.scenarios, responses, strict=True)
         }
-        return Plan(depots, self.hauls(instance), scenarios, Objectives(np.nan, np.nan, np.nan))
+        return Plan(depots, self.hauls(instance), scenarios)
 
 
 @dataclass(frozen=True, eq=False)
