@@ -22,3 +22,7 @@ rule all:
 
 onstart:
     claim_folders(RUNS)
+
+
+onerror:
+    repeat_errors(since=STARTED)

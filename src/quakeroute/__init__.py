@@ -1,3 +1,53 @@
-"""Earthquake-relief planning: depots, stock, truck tours and flights."""
+"""Earthquake-relief planning: depots, stock, truck tours and flights.
+
+The names in `__all__`, here and in `quakeroute.front`, are the public API; the rest is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from quakeroute.api import solve_instance
+    from quakeroute.errors import InputError, NoPlanError, QuakerouteError
+    from quakeroute.problem.instance import Instance, read_instance, write_instance
+    from quakeroute.problem.plan import Plan
+    from quakeroute.problem.plan_file import read_plan, write_plan
+    from quakeroute.problem.verify import verify
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "NoPlanError",
+    "Plan",
+    "QuakerouteError",
+    "read_instance",
+    "read_plan",
+    "solve_instance",
+    "verify",
+    "write_instance",
+    "write_plan",
+]
+
+_HOMES = (
+    "errors",
+    "problem.plan",
+    "problem.instance",
+    "problem.verify",
+    "problem.plan_file",
+    "api",
+)
+
+
+def __getattr__(name: str) -> Any:
+    """Imports on first use, so that the command line and small jobs start at once."""
+    for home in _HOMES if name in __all__ else ():
+        module = import_module(f"quakeroute.{home}")
+        if hasattr(module, name):
+            return getattr(module, name)
+    raise AttributeError(f"module 'quakeroute' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

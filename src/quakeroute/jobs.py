@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from quakeroute.errors import user_message
@@ -59,6 +60,18 @@ def job(snakemake: Any) -> Iterator[None]:
         message = user_message(error)
         _log.error("error: %s", message or "a bug in quakeroute", exc_info=message is None)
         raise SystemExit(1) from None
+
+
+def repeat_errors(since: float) -> None:
+    """Print failed jobs' messages again, below what Snakemake has to say about them."""
+    messages = {}
+    for log in sorted(Path("results").glob("**/logs/**/*.log")):
+        if log.stat().st_mtime >= since:
+            message = log.read_text("utf-8", "replace").partition(" ERROR error: ")[2]
+            messages[message.strip()] = log
+    for message, log in messages.items():
+        if message:
+            print(f"\nerror: {message}\n(from {log})\n", file=sys.stderr)
 
 
 def study_of(snakemake: Any) -> "Study":

@@ -1,6 +1,8 @@
 import re
+import time
 from pathlib import Path
 
+from quakeroute.jobs import repeat_errors
 from quakeroute.runs.catalogue import claim_folders, find_runs_or_exit
 from quakeroute.runs.sizing import scaled
 from quakeroute.runs.spaces import quote_interpreter
@@ -10,6 +12,7 @@ from quakeroute.study.keys import files_in, value_at
 
 quote_interpreter()
 
+STARTED = time.time()
 RUNS = find_runs_or_exit(config)
 SCRIPTS = Path(workflow.basedir, "workflow", "scripts")
 ENVIRONMENT = "../envs/quakeroute.yaml"

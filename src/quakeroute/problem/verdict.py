@@ -35,6 +35,7 @@ class Outcome:
     first_stage_cost: float
     by_scenario: Array  # scenario, objective: expected over updates, stage 1 left out
     share_met: float
+    unserved: float  # expected number of points that need something and get no visit
 
 
 @dataclass(frozen=True)

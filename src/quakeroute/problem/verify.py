@@ -289,7 +289,9 @@ class _Audit:
             self.running_cost + lacking @ data.shortage_cost,
         ]
         weight = data.probability[:, None] * data.update_probability
-        need = (weight * (data.demand[:, None] + data.extra_demand).sum(axis=(2, 3))).sum()
+        need_by_point = (data.demand[:, None] + data.extra_demand).sum(axis=3)
+        need = (weight * need_by_point.sum(axis=2)).sum()
+        unserved = ((need_by_point > 0) & ~self.visited).sum(axis=2)
         never_met = (weight * self.left.sum(axis=(2, 3))).sum()
         return Outcome(
             stock=self.hauled.sum(axis=0),
@@ -301,4 +303,5 @@ class _Audit:
             first_stage_cost=self.first_stage_cost,
             by_scenario=np.einsum("osu,su->so", by_update, data.update_probability),
             share_met=float(1 - never_met / need) if need else 1.0,
+            unserved=float((weight * unserved).sum()),
         )

@@ -1,0 +1,3 @@
+from quakeroute.cli.main import main
+
+raise SystemExit(main())

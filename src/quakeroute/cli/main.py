@@ -1,0 +1,61 @@
+"""The command line's grammar. Nothing heavy is imported until a subcommand runs."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from quakeroute import __version__
+from quakeroute.errors import user_message
+from quakeroute.jobs import log_to_terminal
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    args, others = parser.parse_known_args(arguments)
+    if others and args.command != "run":
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
+    args.others = others
+    log_to_terminal()
+    try:
+        return int(import_module(args.module).run(args))
+    except KeyboardInterrupt:
+        return 130
+    except Exception as error:
+        if (message := user_message(error)) is None:
+            raise
+        print(f"error: {message}", file=sys.stderr)
+        return 2
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="quakeroute", description="Plan earthquake relief for real cities."
+    )
+    parser.add_argument("--version", action="version", version=f"quakeroute {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str, usage: str | None = None) -> argparse.ArgumentParser:
+        added = commands.add_parser(
+            name, help=purpose, description=purpose, usage=usage, allow_abbrev=False
+        )
+        added.set_defaults(module=f"quakeroute.cli.{name}")
+        return added
+
+    init = command("init", "make a folder with the Coquimbo study and a template for your own")
+    init.add_argument("folder", type=Path, metavar="DIR")
+
+    check = command("check", "validate a study and its files, without solving")
+    check.add_argument("study", type=Path, metavar="STUDY")
+
+    command(
+        "run",
+        "run STUDY (a .yaml file), or those in config/config.yaml; other flags go to Snakemake",
+        "quakeroute run [--cores N] [STUDY] [Snakemake's flags and targets]",
+    )
+
+    verify = command("verify", "check a plan against the rules, and print its objectives")
+    verify.add_argument("instance", type=Path, metavar="INSTANCE")
+    verify.add_argument("plan", type=Path, metavar="PLAN")
+    return parser

@@ -1,0 +1,32 @@
+"""`quakeroute run`: Snakemake on the packaged workflow, in the current folder."""
+
+import json
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+
+from quakeroute.cli.bundle import BUNDLE
+
+_FLAGS_WITH_A_YAML_FILE = ("--profile", "--workflow-profile", "--configfile", "--configfiles")
+_FLAGS_THAT_SET_CORES = ("--cores", "-c", "--jobs", "-j", "--profile", "--executor")
+
+
+def run(args: Namespace) -> int:
+    # In place of this process, so that signals and the exit code are Snakemake's own.
+    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *snakemake_arguments(args.others)])
+
+
+def snakemake_arguments(given: Sequence[str]) -> list[str]:
+    studies, others = [], []
+    for before, word in zip(["", *given], given, strict=False):
+        is_yaml = word.lower().endswith((".yaml", ".yml"))
+        is_setting = word.startswith(("-", "study=")) or before in _FLAGS_WITH_A_YAML_FILE
+        if is_yaml and not is_setting:
+            studies.append(os.path.abspath(word))  # noqa: PTH100 (a link keeps its own name)
+        else:
+            others.append(word)
+    ours = ["--config", f"study={json.dumps(studies, ensure_ascii=False)}"] if studies else []
+    if not any(word.startswith(_FLAGS_THAT_SET_CORES) for word in others):
+        ours += ["--cores", "all"]
+    return [*ours, "--snakefile", str(BUNDLE / "Snakefile"), *others]

@@ -1,0 +1,97 @@
+import pytest
+
+from quakeroute.errors import InputError
+from quakeroute.study.excerpt import from_excerpt, to_excerpt
+from quakeroute.study.keys import defaults_used, schema_keys
+from quakeroute.study.load import read_study, read_variants
+from quakeroute.study.schema import Study
+
+PAPER = "instance: {paper: 1}\n"
+
+
+@pytest.fixture
+def study_file(tmp_path):
+    def write(text, encoding="utf-8"):
+        (tmp_path / "study.yaml").write_text(text, encoding=encoding)
+        return tmp_path / "study.yaml"
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (PAPER + "solve:\n  gird: 3", "line 3: solve.gird: unknown key; did you mean 'grid'?"),
+        (PAPER + "grid: 3", "did you mean 'solve.grid'?"),
+        (PAPER + "solve: {grid: many}", "solve.grid: must be a valid integer, not 'many'"),
+        (PAPER + "solve: {grid: 100000}", "solve.grid: must be less than or equal to"),
+        (PAPER + "solve: {method: fast}", "'hybrid'"),
+        (PAPER + "seed: true", "seed: cannot be true"),
+        (PAPER + "seed: 1\nseed: 2", "line 3: 'seed' is already set on line 2"),
+        (PAPER + "solve:\n\tgrid: 3", "line 3"),
+        (PAPER + "relief: {}", "relief: has no effect"),
+        (PAPER + "seed: !!python/object/apply:os.getpid []", "seed: must be a valid integer"),
+        (PAPER + "sweep: {solve.gird: [1]}", "did you mean 'grid'?"),
+        (PAPER + f"sweep: {{seed: {list(range(201))}}}", "201 combinations"),
+        ("instance: absent.nc", "instance: there is no file 'absent.nc'"),
+        ("instance: {paper: 19}", "instance.paper: must be less than or equal to 18"),
+        ("seed: 1", "either 'city:' or 'instance:'"),
+        ("", "must be 'key: value' lines"),
+        ("seed: " + "[" * 5000, "nested deeper"),
+        ("seed: &loop [*loop]", "past the limit"),
+    ],
+    ids=range(18),
+)
+def test_mistakes_name_the_file_and_the_fix(study_file, text, message):
+    with pytest.raises(InputError) as caught:
+        read_study(study_file(text))
+    assert message in str(caught.value)
+    assert "study.yaml" in str(caught.value)
+
+
+def test_aliases_cannot_multiply_without_end(study_file):
+    levels = [f"k{n}: &k{n} [{', '.join([f'*k{n - 1}'] * 9)}]" for n in range(1, 12)]
+    with pytest.raises(InputError, match="past the limit"):
+        read_study(study_file("\n".join(["k0: &k0 x", *levels])))
+
+
+def test_exponents_are_numbers_and_no_is_a_word(study_file):
+    study = read_study(study_file("city: {place: no, population: 1e5}\nsolve: {gap: 1e-7}"))
+    assert (study.city.place, study.city.population, study.solve.gap) == ("no", 100_000, 1e-7)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_paths_are_relative_to_the_study(study_file, tmp_path, encoding):
+    (tmp_path / "datos").mkdir()
+    (tmp_path / "datos/año.nc").touch()
+    study = read_study(study_file("instance: datos\\año.nc\r\nsolve:\r\n", encoding))
+    assert study.instance == tmp_path / "datos/año.nc"
+
+
+def test_a_sweep_is_every_combination(study_file):
+    text = PAPER + "solve: {gap: 0.1}\nsweep: {seed: [7, 8], solve.grid: [2, 3]}"
+    variants = [variant.study for variant in read_variants(study_file(text))[1:]]
+    assert [(each.seed, each.solve.grid) for each in variants] == [(7, 2), (7, 3), (8, 2), (8, 3)]
+    assert {each.solve.gap for each in variants} == {0.1}
+
+
+def test_an_excerpt_has_its_own_keys_only(study_file):
+    study = read_study(study_file(PAPER + "seed: 5\nsolve: {grid: 3, gap: 0.1}"))
+    other = read_study(study_file(PAPER + "seed: 6\nsolve: {grid: 3, gap: 0.2}"))
+    assert to_excerpt(study, ["solve.grid"]) == to_excerpt(other, ["solve.grid"])
+    excerpt = from_excerpt(to_excerpt(study, ["solve.grid"]))
+    assert excerpt.solve.grid == 3
+    assert not hasattr(excerpt, "seed")
+    assert from_excerpt(to_excerpt(study)) == study
+
+
+def test_defaults_used_are_those_not_given(study_file):
+    used = {
+        key: value for key, value, _ in defaults_used(read_study(study_file(PAPER + "seed: 1")))
+    }
+    assert used["solve.solver"] == "HIGHS"
+    assert "seed" not in used
+
+
+def test_every_key_is_described():
+    assert [key for key, field in schema_keys(Study) if not field.description] == []
