@@ -13,6 +13,7 @@ import shapely
 from numpy.typing import NDArray
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
+
 from quakeroute.errors import InputError
 from quakeroute.files import atomic_path
 
@@ -81,15 +82,10 @@ def write_city(city: City, path: Path) -> None:
     about = {
         "format_version": FORMAT_VERSION,
         "name": city.name,
-        **{
-            key: json.dumps(getattr(city, key), ensure_ascii=False)
-            for key in _SENTENCES
-        },
+        **{key: json.dumps(getattr(city, key), ensure_ascii=False) for key in _SENTENCES},
     }
     layers = {name: getattr(city, name) for name in _LAYERS}
-    layers["area"] = gpd.GeoDataFrame(
-        pd.DataFrame([about]), geometry=[city.area], crs=city.crs
-    )
+    layers["area"] = gpd.GeoDataFrame(pd.DataFrame([about]), geometry=[city.area], crs=city.crs)
     with atomic_path(Path(path)) as temporary:
         for name, frame in layers.items():
             pyogrio.write_dataframe(
@@ -106,14 +102,10 @@ def read_city(path: Path) -> City:
     try:
         area = pyogrio.read_dataframe(path, layer="area").iloc[0]
         if area["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                path, "was written by a newer quakeroute. Upgrade, or delete it."
-            )
+            raise InputError(path, "was written by a newer quakeroute. Upgrade, or delete it.")
         layers = {name: pyogrio.read_dataframe(path, layer=name) for name in _LAYERS}
     except (DataSourceError, DataLayerError, KeyError, IndexError) as error:
-        fault = (
-            f"is not a whole city file ({error}). Delete it and run the study again."
-        )
+        fault = f"is not a whole city file ({error}). Delete it and run the study again."
         raise InputError(path, fault) from error
     sentences = {key: tuple(json.loads(area[key])) for key in _SENTENCES}
     return City(name=area["name"], area=area["geometry"], **layers, **sentences)

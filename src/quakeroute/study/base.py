@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo, field_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
 
 class Section(BaseModel):
@@ -22,6 +22,11 @@ class Section(BaseModel):
         if isinstance(value, bool) and "bool" not in str(field.annotation):
             raise ValueError(f"cannot be {str(value).lower()}")
         return value
+
+
+class Position(Section):
+    lat: float = Field(ge=-90, le=90, description="Degrees north.")
+    lon: float = Field(ge=-180, le=180, description="Degrees east.")
 
 
 def _beside_study(path: Path, info: ValidationInfo) -> Path:

@@ -1,7 +1,120 @@
-"""The `city` section of a study."""
+"""The `city` section: where the roads, the people and the sites come from."""
 
-from quakeroute.study.base import Section
+import codecs
+import re
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from quakeroute.limits import MAX_POINTS, MAX_SITES
+from quakeroute.study.base import InputFile, Position, Section
+
+Address = Annotated[str, Field(pattern=r"^https?://\S+$")]
+_GROUPED_DIGITS = re.compile(r"\d{1,3}(?:([,.' \u00a0\u202f])\d{3})(?:\1\d{3})*")
 
 
-class City(Section):
-    pass
+class Around(Position):
+    radius_km: float = Field(gt=0, le=100, description="How far the study area reaches from there.")
+
+
+class Fetch(Section):
+    overpass_url: Address = Field(
+        "https://overpass-api.de/api", description="The Overpass server for roads and sites."
+    )
+    nominatim_url: Address = Field(
+        "https://nominatim.openstreetmap.org", description="The server that looks up `place`."
+    )
+    timeout: int = Field(180, ge=1, le=3600, description="Seconds to wait for one reply.")
+    attempts: int = Field(4, ge=1, le=10, description="Tries while a server is busy.")
+    pause: float = Field(
+        15, ge=0, le=600, description="Seconds before the second try; doubled for each further one."
+    )
+
+
+class CitySettings(Section):
+    place: str | None = Field(
+        None,
+        min_length=1,
+        description="A name such as `Duitama, Colombia`, fetched from OpenStreetMap. With `roads` "
+        "it only names the city.",
+    )
+    roads: InputFile | None = Field(
+        None,
+        description="Roads from a file, so that nothing is fetched: `.osm.pbf`, `.osm` (also "
+        "compressed), GraphML, or a layer of lines such as a GeoPackage.",
+    )
+    boundary: InputFile | None = Field(None, description="The study area, as a file of polygons.")
+    around: Around | None = Field(None, description="The study area, as a circle.")
+    margin_km: float = Field(
+        2, ge=0, le=50, description="Roads are kept this far beyond the area, for detours."
+    )
+    population: Annotated[int, Field(ge=1, le=10**8)] | InputFile = Field(
+        description="A total, or a file: a table of points, polygons, or a GeoTIFF of counts."
+    )
+    population_column: str | None = Field(
+        None, description="The column of people, if it is not called `population` or the like."
+    )
+    points: Annotated[int, Field(ge=1, le=MAX_POINTS)] | InputFile = Field(
+        40, description="Distribution points: how many to place, or a file of your own."
+    )
+    depots: Annotated[int, Field(ge=1, le=MAX_SITES)] | InputFile = Field(
+        8, description="Candidate depots: how many to place, or a file of your own."
+    )
+    centres: Annotated[int, Field(ge=1, le=MAX_SITES)] | InputFile = Field(
+        2, description="Supply centres: how many to place, or a file of your own."
+    )
+    sites: InputFile | None = Field(
+        None,
+        description="Schools, places of worship, stadiums and the like to choose points and depots "
+        "from. Default: those in OpenStreetMap.",
+    )
+    name: str | None = Field(None, description="What the report calls the city.")
+    crs: str | None = Field(
+        None, description="Such as `EPSG:32719`, for files in metres that name no CRS."
+    )
+    encoding: str | None = Field(
+        None, description="Such as `cp1256`, for tables that are not Unicode. Default: a guess."
+    )
+    credits: list[str] = Field([], description="Attribution for your data, shown in the report.")
+    fetch: Fetch = Field(default_factory=Fetch, description="How OpenStreetMap is asked.")
+
+    @field_validator("population", mode="before")
+    @classmethod
+    def _as_people_write_it(cls, value: Any) -> Any:
+        if isinstance(value, str) and _GROUPED_DIGITS.fullmatch(value.strip()):
+            return int(re.sub(r"\D", "", value))
+        if isinstance(value, float) and value < 1000:  # 115.000 has been read as 115
+            raise ValueError(f"reads as {value:g} people; write it without a thousands separator")
+        return value
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            if name is None or codecs.lookup(name)._is_text_encoding:
+                return name
+        except (LookupError, ValueError):
+            pass
+        raise ValueError(f"'{name}' is not an encoding; use one such as cp1252")
+
+    @field_validator("crs")
+    @classmethod
+    def _known_crs(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
+        from pyproj import CRS  # slow to import, and seldom needed
+        from pyproj.exceptions import CRSError
+
+        try:
+            CRS(name)
+        except CRSError:
+            raise ValueError(f"'{name}' is not a CRS; use a code such as EPSG:32719") from None
+        return name
+
+    @model_validator(mode="after")
+    def _somewhere(self) -> Self:
+        if not (self.place or self.roads or self.boundary or self.around):
+            raise ValueError("needs 'place' or 'roads' (or 'boundary' or 'around'); add one")
+        if self.boundary and self.around:
+            raise ValueError("give only one of 'boundary' and 'around'")
+        return self

@@ -41,7 +41,8 @@ def read_variants(path: PathLike) -> list[Variant]:
     folder = Path(path).absolute().parent
     study = _validate(content, lines, folder, path)
     variants = [Variant(study, {})]
-    for changes in _combinations(study.sweep, path):
+    _check_sweep(study.sweep, path)
+    for changes in combinations(study.sweep):
         varied = {key: value for key, value in content.items() if key != "sweep"}
         for key, value in changes.items():
             varied = with_value(varied, key, value)
@@ -49,12 +50,16 @@ def read_variants(path: PathLike) -> list[Variant]:
     return variants
 
 
-def _combinations(sweep: Mapping[str, list[Any]], source: object) -> Iterator[dict[str, Any]]:
+def _check_sweep(sweep: Mapping[str, list[Any]], source: object) -> None:
     count = math.prod(len(values) for values in sweep.values())
     if count > MAX_VARIANTS:
         raise InputError(source, f"sweep: has {count:,} combinations; the limit is {MAX_VARIANTS}")
     if any(key.split(".")[0] == "sweep" or key.count(".") > 10 for key in sweep):
         raise InputError(source, "sweep: its keys must be other keys of the study")
+
+
+def combinations(sweep: Mapping[str, list[Any]]) -> Iterator[dict[str, Any]]:
+    """The changes of each variant, in the order of their numbers."""
     for values in itertools.product(*sweep.values()) if sweep else ():
         yield dict(zip(sweep, values, strict=True))
 

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from quakeroute.study.analysis import Analysis
 from quakeroute.study.base import InputFile, Section
-from quakeroute.study.city import City
+from quakeroute.study.city import CitySettings
 from quakeroute.study.hazard import Hazard
 from quakeroute.study.relief import Relief
 from quakeroute.study.report import Report
@@ -23,7 +23,9 @@ class Study(Section):
     instance: InputFile | PaperProblem | None = Field(
         None, description="An `instance.nc` file, or `{paper: N}`. Give this or `city`."
     )
-    city: City | None = Field(None, description="The city to plan for. Give this or `instance`.")
+    city: CitySettings | None = Field(
+        None, description="The city to plan for. Give this or `instance`."
+    )
     hazard: Hazard = Field(default_factory=Hazard, description="The earthquake and its damage.")
     relief: Relief = Field(default_factory=Relief, description="Goods, vehicles and depots.")
     solve: Solve = Field(default_factory=Solve, description="How the front is found.")

@@ -20,6 +20,35 @@ class Limits(Section):
     cost: float | None = Field(None, ge=0, description="Most expected cost, in money.")
 
 
+class Search(Section):
+    iterations: int | None = Field(
+        None,
+        ge=100,
+        le=10**12,
+        description="Steps of ruin and recreate for each design of `hybrid`; `nsga2` takes four "
+        "times this in all. Default: by the instance's size or, with `time_limit`, as many as help.",
+    )
+    designs: int | None = Field(
+        None,
+        ge=1,
+        le=1000,
+        description="Stage-1 designs that `hybrid` searches for, one job each. Default: 2, 4 or 8 "
+        "for one, two or three objectives and limits.",
+    )
+    responses: int = Field(
+        5, ge=0, le=17, description="Further responses to each scenario, for each design."
+    )
+    population: int = Field(24, ge=4, le=1000, description="Plans in each generation of `nsga2`.")
+    crossover: float = Field(
+        0.6, ge=0, le=1, description="The chance that two parents are crossed."
+    )
+    mutation: float = Field(0.6, ge=0, le=1, description="The chance that a child is mutated.")
+    local_steps: int = Field(
+        40, ge=1, le=10**5, description="Steps of local search on a child, a point and scenario."
+    )
+    plans: int = Field(50, ge=3, le=1000, description="The most plans that `nsga2` returns.")
+
+
 class Solve(Section):
     method: Literal["auto", "exact", "hybrid", "nsga2"] = Field(
         "auto",
@@ -48,6 +77,8 @@ class Solve(Section):
         f"{SECONDS_FOR_A_SOLVE:g} and a search runs through its iterations.",
     )
 
+    search: Search = Field(default_factory=Search, description="For `hybrid` and `nsga2`.")
+
     @field_validator("method", "solver", "formulation", mode="before")
     @classmethod
     def _in_any_case(cls, value: Any, info: ValidationInfo) -> Any:
@@ -75,6 +106,10 @@ class Solve(Section):
     def upper_limits(self) -> dict[str, float]:
         """The limits that are set, by objective."""
         return self.limits.model_dump(exclude_none=True)
+
+    @property
+    def design_count(self) -> int:
+        return self.search.designs or 2 ** len({*self.objectives, *self.upper_limits})
 
     @property
     def ranked_objectives(self) -> tuple[str, ...]:

@@ -1,0 +1,71 @@
+"""The study area, and the margin around it from which roads are taken."""
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from pyproj import CRS, Transformer
+
+from quakeroute.city.model import LONLAT
+from quakeroute.city.positions import Bounds
+from quakeroute.city.remarks import Remarks
+from quakeroute.city.vectors import read_features
+from quakeroute.errors import InputError
+from quakeroute.study.city import CitySettings
+
+
+def metric_crs(lon: float, lat: float) -> CRS:
+    """The UTM zone of a position."""
+    return CRS.from_epsg((32600 if lat >= 0 else 32700) + int((lon + 180) % 360 // 6) + 1)
+
+
+def reproject(shape: shapely.Geometry, source: CRS | str, target: CRS | str) -> shapely.Geometry:
+    """One geometry in another CRS."""
+    return gpd.GeoSeries([shape], crs=source).to_crs(target).iloc[0]
+
+
+def to_lonlat(xy: NDArray[np.float64], crs: CRS) -> NDArray[np.float64]:
+    transformer = Transformer.from_crs(crs, LONLAT, always_xy=True)
+    return np.column_stack(transformer.transform(xy[:, 0].tolist(), xy[:, 1].tolist()))
+
+
+def to_metres(lonlat: NDArray[np.float64], crs: CRS) -> NDArray[np.float64]:
+    transformer = Transformer.from_crs(LONLAT, crs, always_xy=True)
+    return np.column_stack(transformer.transform(lonlat[:, 0].tolist(), lonlat[:, 1].tolist()))
+
+
+def widened(shape: shapely.Geometry, km: float) -> shapely.Geometry:
+    """A shape in degrees, grown by `km` on every side."""
+    crs = metric_crs(shape.centroid.x, shape.centroid.y)
+    return reproject(reproject(shape, LONLAT, crs).buffer(km * 1000), crs, LONLAT)
+
+
+def road_window(area: shapely.Geometry, margin_km: float) -> shapely.Geometry:
+    """Where roads are taken from: a detour may leave the city, or cross a gap in it."""
+    return widened(area.convex_hull, margin_km + 0.05).simplify(0.0002)
+
+
+def chosen_area(
+    settings: CitySettings, remarks: Remarks, near: Bounds | None = None
+) -> shapely.Geometry | None:
+    """The area, in degrees, of `boundary` or `around`; None if the study gives neither."""
+    if around := settings.around:
+        return widened(shapely.Point(around.lon, around.lat), around.radius_km)
+    if settings.boundary is None:
+        return None
+    shapes = read_features(
+        settings.boundary,
+        settings.crs,
+        near,
+        layer="boundary",
+        encoding=settings.encoding,
+        remarks=remarks,
+    ).geometry
+    parts = shapely.get_parts(shapely.get_parts(shapes.to_numpy()))
+    outlines = shapely.polygonize(
+        shapely.get_parts(shapely.union_all(parts[shapely.area(parts) == 0]))
+    )
+    area = shapely.union_all([*parts[shapely.area(parts) > 0], *outlines.geoms])
+    if area.is_empty:
+        raise InputError(settings.boundary, "has no polygon or closed line to use as the boundary")
+    return area

@@ -1,0 +1,132 @@
+"""From a study's `city` section to roads, sites and people."""
+
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from quakeroute.city.area import chosen_area, reproject, road_window, to_metres
+from quakeroute.city.downloads import Download
+from quakeroute.city.dwellings import Spots, find_dwellings
+from quakeroute.city.ground import Ground
+from quakeroute.city.model import KINDS, LONLAT, City, Kind
+from quakeroute.city.network import build_network
+from quakeroute.city.osm import RoadMap
+from quakeroute.city.own_sites import FARTHEST_M, read_candidates, read_own_sites
+from quakeroute.city.population import place_people
+from quakeroute.city.remarks import OSM_CREDIT, Remarks, listed
+from quakeroute.city.roads import read_roads
+from quakeroute.city.siting import choose_sites, on_network
+from quakeroute.city.travel import Network
+from quakeroute.errors import InputError
+from quakeroute.study.city import CitySettings
+
+_NOTABLE_OFFSET_M = 300.0
+_REMOTE_M = 2000.0
+
+
+def build_city(settings: CitySettings, download: Download | None = None) -> City:
+    """`download` stands in for `settings.roads` where the study names no file."""
+    remarks = Remarks()
+    ground, roads = _lay_ground(settings, download, remarks)
+    people = place_people(ground, *find_dwellings(ground.network, roads.homes))
+    places = on_network(_places(roads, ground), ground)
+    sites = _joined({kind: _sites(kind, places, people, ground) for kind in KINDS}, ground)
+    homes = _assigned(people, sites, ground)
+    sites["people"] = sites["label"].map(homes.groupby("point")["count"].sum()).fillna(0.0)
+    credits = [OSM_CREDIT] * roads.from_openstreetmap + settings.credits
+    return City(
+        _name(settings),
+        ground.network.nodes,
+        ground.network.edges,
+        sites,
+        homes,
+        ground.area,
+        tuple(remarks.notes),
+        tuple(remarks.warnings),
+        tuple(credits),
+    )
+
+
+def _lay_ground(
+    settings: CitySettings, download: Download | None, remarks: Remarks
+) -> tuple[Ground, RoadMap]:
+    if download is None:
+        assert settings.roads is not None
+        path, area = settings.roads, chosen_area(settings, remarks)
+    else:
+        path, area = download.map, download.area()
+        remarks.note(f"Roads and sites were fetched from OpenStreetMap on {download.date}.")
+    window = None if area is None else road_window(area, settings.margin_km)
+    roads = read_roads(path, window and window.bounds, settings.crs, remarks)
+    network = Network(*build_network(roads.ways, window, path, remarks))
+    if area is None:
+        remarks.note(f"With no boundary given, the study area is all that {path.name} covers.")
+    chosen = None if area is None else reproject(area, LONLAT, network.crs)
+    return Ground(settings, network, chosen, remarks), roads
+
+
+def _name(settings: CitySettings) -> str:
+    if name := settings.name or (settings.place or "").partition(",")[0].strip():
+        return name
+    file = settings.roads or settings.boundary
+    words = file.name.partition(".")[0].replace("_", " ").replace("-", " ").split() if file else []
+    generic = ("drive", "roads", "latest", "boundary", "map", "network")
+    return " ".join(word for word in words if word.lower() not in generic).title() or "the city"
+
+
+def _places(roads: RoadMap, ground: Ground) -> pd.DataFrame:
+    if ground.settings.sites:
+        return read_candidates(ground.settings.sites, ground)
+    if roads.places is None or roads.places.empty:
+        return pd.DataFrame(columns=["x", "y", "name", "category"])
+    x, y = to_metres(roads.places.get_coordinates().to_numpy(), ground.network.crs).T
+    return pd.DataFrame(roads.places[["name", "category"]]).assign(x=x, y=y)
+
+
+def _sites(kind: Kind, places: pd.DataFrame, people: Spots, ground: Ground) -> pd.DataFrame:
+    wanted = getattr(ground.settings, f"{kind}s")
+    if isinstance(wanted, Path):
+        return read_own_sites(wanted, kind, ground)
+    return choose_sites(kind, wanted, places, people, ground).assign(label="")
+
+
+def _joined(by_kind: dict[Kind, pd.DataFrame], ground: Ground) -> gpd.GeoDataFrame:
+    """One table of labelled, named sites, each at its node."""
+    parts = [sites.reset_index(drop=True).assign(kind=kind) for kind, sites in by_kind.items()]
+    sites = pd.concat(parts).reset_index(names="row")
+    # A bare number gets its kind's letter, since a depot and a point may both be number 1.
+    label = sites["label"].where(sites["label"] != "", (sites.pop("row") + 1).astype(str))
+    sites["label"] = label.mask(label.str.isdigit(), sites["kind"].str[0].str.upper() + label)
+    if len(repeated := sites["label"][sites["label"].duplicated()]):
+        raise InputError("city", f"two sites have the label {listed(repeated)}: change one of each")
+    unnamed = sites["category"].replace("your own", "").str.capitalize() + " " + sites["label"]
+    sites["name"] = sites["name"].where(sites["name"] != "", unnamed.str.strip())
+    twins = sites.duplicated(["kind", "name"], keep=False)
+    sites["name"] = sites["name"].mask(twins, sites["name"] + " (" + sites["label"] + ")")
+    xy = sites[["x", "y"]].to_numpy(float)
+    sites["node"], sites["offset_m"] = ground.network.snap(xy)
+    far = sites[sites["offset_m"].between(_NOTABLE_OFFSET_M, FARTHEST_M)]
+    if len(far):
+        names = listed(f"{site.name} ({site.offset_m:.0f} m)" for site in far.itertuples())
+        ground.remarks.note(f"Trucks stop some way from these sites, at the nearest road: {names}.")
+    geometry = gpd.points_from_xy(*xy.T, crs=ground.network.crs)
+    return gpd.GeoDataFrame(sites.drop(columns=["x", "y"]), geometry=geometry)
+
+
+def _assigned(people: Spots, sites: gpd.GeoDataFrame, ground: Ground) -> gpd.GeoDataFrame:
+    """Everyone goes to the point that is quickest to reach; points at one node share alike."""
+    network, points = ground.network, sites[sites["kind"] == "point"]
+    node, offset = network.snap(people.xy)
+    if (remote := people.amount[offset > _REMOTE_M].sum()) >= 1:
+        ground.remarks.note(
+            f"{remote:,.0f} people live over {_REMOTE_M / 1000:g} km from any road, and are "
+            "counted at the nearest."
+        )
+    goal = network.quickest_of(np.unique(points["node"]))[node]
+    homes = pd.DataFrame({"count": people.amount, "node": node, "goal": goal}).reset_index()
+    homes = homes.merge(pd.DataFrame({"goal": points["node"], "point": points["label"]}))
+    homes["count"] /= homes.groupby("index")["count"].transform("size")
+    geometry = gpd.points_from_xy(*people.xy[homes["index"]].T, crs=network.crs)
+    return gpd.GeoDataFrame(homes[["count", "node", "point"]], geometry=geometry)

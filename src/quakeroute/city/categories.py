@@ -1,0 +1,81 @@
+"""Which mapped places can serve as a point, a depot or a supply centre."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from quakeroute.city.model import Kind
+
+
+class Category(NamedTuple):
+    """A kind of place, how it is tagged in OpenStreetMap, and what people call it in a table."""
+
+    name: str
+    serves_as: tuple[Kind, ...]
+    tags: tuple[str, ...]
+    words: str
+    least_area_m2: float = 0.0  # of its outline in OpenStreetMap
+
+
+# The first match wins, so a school's sports centre counts as a school.
+CATEGORIES = (
+    Category(
+        "school",
+        ("point",),
+        ("amenity=school", "building=school"),
+        "school escuela colegio ecole okul",
+    ),
+    Category(
+        "place of worship",
+        ("point",),
+        ("amenity=place_of_worship", "building=church", "building=mosque", "building=temple"),
+        "worship church chapel mosque temple synagogue christian muslim jewish buddhist hindu "
+        "iglesia cami",
+    ),
+    Category(
+        "community centre",
+        ("point",),
+        ("amenity=community_centre", "emergency=assembly_point"),
+        "community library townhall evacuation",
+    ),
+    Category("airport", ("centre", "depot"), ("aeroway=aerodrome",), "airport aeropuerto airfield"),
+    Category(
+        "port", ("centre", "depot"), ("landuse=port", "industrial=port"), "port harbour harbor"
+    ),
+    Category(
+        "stadium", ("depot",), ("leisure=stadium", "building=stadium"), "stadium estadio arena"
+    ),
+    Category("station", ("depot",), ("railway=station", "amenity=bus_station"), "station terminal"),
+    Category("sports centre", ("depot",), ("leisure=sports_centre",), "sports gymnasium", 4000),
+    Category("market", ("depot",), ("amenity=marketplace",), "market mercado", 4000),
+    Category("warehouse", ("depot",), ("building=warehouse",), "warehouse bodega depot", 4000),
+    Category(
+        "campus", ("depot",), ("amenity=university", "amenity=college"), "university college", 20000
+    ),
+)
+BY_NAME = {category.name: category for category in CATEGORIES}
+SITE_TAGS = tuple(
+    (key, value)
+    for category in CATEGORIES
+    for key, value in (tag.split("=") for tag in category.tags)
+)
+_BY_TAG = {tag: category for category in CATEGORIES for tag in category.tags}
+_NOT_A_STATION = frozenset({"fire", "police", "fuel", "gas", "petrol", "charging", "health"})
+
+
+def category_of_tags(tags: Mapping[str, str]) -> Category | None:
+    """The category of a place in OpenStreetMap, if it has one."""
+    if tags.get("station") in ("subway", "funicular", "miniature"):
+        return None
+    found = (_BY_TAG[f"{key}={value}"] for key, value in SITE_TAGS if tags.get(key) == value)
+    return next(found, None)
+
+
+def category_of_words(text: str) -> Category | None:
+    """The category that a table's description, such as "ELEMENTARY_SCHOOL", names."""
+    plain = unicodedata.normalize("NFKD", text.casefold()).encode("ascii", "ignore").decode()
+    words = set(re.findall("[a-z]+", plain))
+    if words & _NOT_A_STATION:
+        words.discard("station")
+    return next((kind for kind in CATEGORIES if words & set(kind.words.split())), None)

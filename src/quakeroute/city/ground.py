@@ -1,0 +1,60 @@
+"""What people and sites are placed on: the roads, the study area, and the study's settings."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from quakeroute.city.area import reproject
+from quakeroute.city.model import LONLAT
+from quakeroute.city.remarks import Remarks
+from quakeroute.city.tables import Table
+from quakeroute.city.travel import Network
+from quakeroute.city.vectors import read_features
+from quakeroute.study.city import CitySettings
+
+# Without a boundary, the study area reaches this far beyond the outermost roads.
+FRINGE_M = 500.0
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """Shapes are in the network's CRS. `chosen` is the study's own area, if it has one."""
+
+    settings: CitySettings
+    network: Network
+    chosen: shapely.Geometry | None
+    remarks: Remarks
+
+    @property
+    def is_chosen(self) -> bool:
+        return self.chosen is not None
+
+    @cached_property
+    def mapped(self) -> shapely.Geometry:
+        """As far as the roads go."""
+        return shapely.multipoints(self.network.xy).convex_hull.buffer(FRINGE_M)
+
+    @cached_property
+    def area(self) -> shapely.Geometry:
+        area = self.mapped if self.chosen is None else self.chosen
+        shapely.prepare(area)
+        return area
+
+    def holds(self, xy: NDArray[np.float64]) -> NDArray[np.bool_]:
+        return np.asarray(shapely.intersects_xy(self.area, *xy.T))
+
+    def read(self, path: Path, layer: str) -> tuple[Table, NDArray[np.object_]]:
+        """The attributes and shapes of one of the user's files."""
+        features = read_features(
+            path,
+            self.settings.crs,
+            reproject(self.area.envelope, self.network.crs, LONLAT).bounds,
+            layer=layer,
+            encoding=self.settings.encoding,
+            remarks=self.remarks,
+        )
+        return features.table, features.geometry.to_crs(self.network.crs).to_numpy()

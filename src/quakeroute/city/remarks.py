@@ -1,0 +1,41 @@
+"""What a planner is told about how the city was built."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+logger = logging.getLogger(__name__)
+
+OSM_CREDIT = "Map data © OpenStreetMap contributors, under the Open Database License (ODbL)."
+
+
+@dataclass
+class Remarks:
+    """Sentences for the log and the report, each kept once."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        """Record an origin or an assumption."""
+        if text not in self.notes:
+            self.notes.append(text)
+            logger.info(text)
+
+    def warn(self, text: str) -> None:
+        """Record something that the planner should check."""
+        if text not in self.warnings:
+            self.warnings.append(text)
+            logger.warning(text)
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    """The first few items as a phrase: "a, b, c and 4 more"."""
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def counted(number: int, noun: str) -> str:
+    """A number with its noun: "1 depot", "8 depots"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

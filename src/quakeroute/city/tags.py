@@ -1,0 +1,121 @@
+"""What OpenStreetMap's tags say about a road."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+
+class RoadClass(NamedTuple):
+    """Assumptions for a class of road, used where the map says nothing."""
+
+    rank: int  # 0 for a local street, 5 for a motorway
+    speed_kph: float
+    width_m: float
+    homes: float  # homes along a metre of it, relative to a residential street
+
+
+ROAD_CLASSES = {
+    "motorway": RoadClass(5, 90, 14.0, 0.0),
+    "trunk": RoadClass(5, 70, 14.0, 0.02),
+    "primary": RoadClass(4, 50, 12.0, 0.2),
+    "secondary": RoadClass(3, 45, 9.0, 0.4),
+    "tertiary": RoadClass(2, 40, 7.0, 0.7),
+    "motorway_link": RoadClass(1, 50, 7.0, 0.0),
+    "trunk_link": RoadClass(1, 45, 7.0, 0.0),
+    "primary_link": RoadClass(1, 40, 7.0, 0.0),
+    "secondary_link": RoadClass(1, 35, 6.0, 0.0),
+    "tertiary_link": RoadClass(1, 30, 6.0, 0.0),
+    "unclassified": RoadClass(0, 30, 5.5, 0.3),
+    "road": RoadClass(0, 30, 6.0, 1.0),
+    "residential": RoadClass(0, 30, 6.0, 1.0),
+    "living_street": RoadClass(0, 15, 4.0, 1.0),
+}
+ROAD_KEYS = (
+    "highway", "name", "ref", "oneway", "junction", "bridge", "tunnel", "maxspeed", "width",
+    "lanes", "area", "access", "vehicle", "motor_vehicle", "motorcar",
+)  # fmt: skip
+LANE_WIDTH_M = 3.25
+_KPH_PER_UNIT = {"mph": 1.609344, "knots": 1.852}
+_PLAUSIBLE_KPH = (5.0, 140.0)
+_PLAUSIBLE_WIDTH_M = (1.5, 100.0)
+_NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
+_NO = frozenset({"", "no", "false", "f", "n", "0"})
+
+Tags = Mapping[str, str]
+
+
+class Road(NamedTuple):
+    """One way's attributes. `direction` is 1 along its line, -1 against it, 0 both."""
+
+    highway: str
+    name: str
+    direction: int
+    on_bridge: bool
+    tunnel: bool
+    speed_kph: float  # NaN where no limit is mapped
+    width_m: float
+
+
+def is_drivable(tags: Tags) -> bool:
+    """Whether a truck may use the way. The most specific access tag decides."""
+    if tags.get("highway") not in ROAD_CLASSES or tags.get("area") == "yes":
+        return False
+    for key in ("motorcar", "motor_vehicle", "vehicle", "access"):
+        if access := tags.get(key):
+            return access not in ("no", "private")
+    return True
+
+
+def describe_road(tags: Tags) -> Road:
+    """Read a drivable way's tags."""
+    tunnel = tags.get("tunnel", "").lower()
+    return Road(
+        highway=tags["highway"],
+        name=tags.get("name") or tags.get("ref", ""),
+        direction=_direction(tags),
+        on_bridge=tags.get("bridge", "").lower() not in _NO,
+        tunnel=tunnel not in _NO and tunnel != "building_passage",
+        speed_kph=speed_limit(tags.get("maxspeed", "")),
+        width_m=_width(tags),
+    )
+
+
+def speed_limit(text: str) -> float:
+    """The km/h in "50", "25 mph" or "50;30" (their mean). NaN for a word such as "none"."""
+    speeds = []
+    for part in re.split(r"[;|]", text.lower()):
+        if number := _NUMBER.search(part):
+            factor = next((kph for unit, kph in _KPH_PER_UNIT.items() if unit in part), 1.0)
+            speeds.append(float(number[0].replace(",", ".")) * factor)
+    speeds = [speed for speed in speeds if _PLAUSIBLE_KPH[0] <= speed <= _PLAUSIBLE_KPH[1]]
+    return math.fsum(speeds) / len(speeds) if speeds else math.nan
+
+
+def _direction(tags: Tags) -> int:
+    oneway = tags.get("oneway", "").lower()
+    # F and T are the "from" and "to" of Geofabrik's layers, FT and TF those of ArcGIS.
+    if oneway in ("yes", "true", "1", "y", "f", "ft"):
+        return 1
+    if oneway in ("-1", "reverse", "t", "tf"):
+        return -1
+    implied = tags.get("junction") in ("roundabout", "circular") or tags["highway"] == "motorway"
+    return int(implied and not oneway)
+
+
+def _width(tags: Tags) -> float:
+    """Metres, from `width`, else `lanes`, else the class. The narrowest of a list counts."""
+    text = tags.get("width", "").lower()
+    widths = _first_numbers(text)
+    if "'" in text or "ft" in text or "feet" in text:
+        widths = [width * 0.3048 for width in widths]
+    lanes = [count * LANE_WIDTH_M for count in _first_numbers(tags.get("lanes", ""))]
+    for measured in (widths, lanes):
+        if measured and _PLAUSIBLE_WIDTH_M[0] <= min(measured) <= _PLAUSIBLE_WIDTH_M[1]:
+            return min(measured)
+    return ROAD_CLASSES[tags["highway"]].width_m
+
+
+def _first_numbers(text: str) -> list[float]:
+    found = (_NUMBER.search(part) for part in text.split(";"))
+    return [float(number[0].replace(",", ".")) for number in found if number]

@@ -1,0 +1,47 @@
+"""Nearest nodes and travel times on the undamaged network."""
+
+import geopandas as gpd
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
+
+from quakeroute.city.model import coordinates
+
+
+class Network:
+    """The nodes and edges of a city, with the look-ups that placing sites and people needs."""
+
+    def __init__(self, nodes: gpd.GeoDataFrame, edges: gpd.GeoDataFrame) -> None:
+        self.nodes, self.edges = nodes, edges
+        self.crs = nodes.crs
+        self.xy = coordinates(nodes)
+        at_ground = (edges["bridge"] < 0) & ~edges["tunnel"]
+        open_sided = edges[at_ground & ~edges["highway"].str.startswith("motorway")]
+        kerbs = np.union1d(open_sided["u"], open_sided["v"])
+        #: Nodes where a truck can pull over: not on a motorway or a bridge, nor in a tunnel.
+        self.kerbs = kerbs if len(kerbs) else np.arange(len(nodes))
+        self._tree = KDTree(self.xy[self.kerbs])
+
+    def snap(self, xy: NDArray[np.float64]) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        """The nearest kerb to each position, and how far it is in metres."""
+        finite = np.isfinite(xy).all(axis=1)
+        distance, nearest = self._tree.query(np.where(finite[:, None], xy, 0.0))
+        return self.kerbs[nearest], np.where(finite, distance, np.inf)
+
+    def quickest_of(self, targets: NDArray[np.int64]) -> NDArray[np.int64]:
+        """For each node, the one of the target nodes that it takes least time to drive to."""
+        edges = self.edges.assign(hours=self.edges["length_m"] / self.edges["speed_kph"] / 1000)
+        # A sparse matrix would add parallel edges together.
+        quickest = edges.groupby(["v", "u"])["hours"].min()
+        ends = tuple(quickest.index.get_level_values(end).to_numpy() for end in ("v", "u"))
+        backwards = csr_array((quickest.to_numpy(), ends), shape=(len(self.xy), len(self.xy)))
+        found = dijkstra(backwards, indices=targets, min_only=True, return_predecessors=True)
+        return found[2].astype(np.int64)
+
+    def junction_name(self, node: int) -> str:
+        """The streets that meet at a node, as in "Main Street / Mill Lane"."""
+        touching = (self.edges["u"].to_numpy() == node) | (self.edges["v"].to_numpy() == node)
+        streets = self.edges[touching].sort_values(["speed_kph", "name"], ascending=[False, True])
+        return " / ".join([name for name in streets["name"].unique() if name][:2])
