@@ -1,0 +1,1 @@
+"""From earthquakes to closed roads, displaced people, travel times and an instance."""

@@ -1,0 +1,101 @@
+"""The piece of a fault that slips, and the distances that ground-motion models ask for.
+
+Everything here is in kilometres: x east, y north, depth down.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+from shapely.ops import substring
+
+from quakeroute.hazard.arrays import Floats
+
+# log10 of length and of width, as intercept and slope in magnitude.
+_WELLS_COPPERSMITH_1994 = ((-2.44, 0.59), (-1.01, 0.32))
+_STRASSER_2010 = ((-2.477, 0.585), (-0.882, 0.351))
+_MESH_KM = 2.0  # used for plate interfaces only, which lie at least ten times as deep
+
+
+def rupture_size(magnitude: float, kind: str) -> tuple[float, float]:
+    """Median length and down-dip width."""
+    length, width = _STRASSER_2010 if kind == "interface" else _WELLS_COPPERSMITH_1994
+    return 10 ** (length[0] + length[1] * magnitude), 10 ** (width[0] + width[1] * magnitude)
+
+
+def magnitude_of(length_km: float, kind: str) -> float:
+    """The magnitude whose median rupture is this long."""
+    (intercept, slope), _ = _STRASSER_2010 if kind == "interface" else _WELLS_COPPERSMITH_1994
+    return float((np.log10(length_km) - intercept) / slope)
+
+
+def heading(azimuth: float) -> Floats:
+    """The unit vector that points `azimuth` degrees clockwise from north."""
+    return np.array([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))])
+
+
+@dataclass(frozen=True, eq=False)
+class Rupture:
+    """The surface swept by the line `top` [vertex, xyz] as it moves along the vector `down`."""
+
+    top: Floats
+    down: Floats
+    hypocentre: Floats
+
+    def surface_distance(self, xy: Floats) -> Floats:
+        """Joyner-Boore distance: to the nearest ground that lies over the rupture."""
+        upper = self.top[:, :2]
+        lower = upper + self.down[:2]
+        corners = np.stack([upper[:-1], upper[1:], lower[1:], lower[:-1]], axis=1)
+        shadow = shapely.geometrycollections(shapely.convex_hull(shapely.multipoints(corners)))
+        return np.asarray(shapely.distance(shapely.points(xy), shadow))
+
+    def closest_distance(self, xy: Floats) -> Floats:
+        """Distance through the ground to the nearest part of the rupture."""
+        line = shapely.segmentize(shapely.linestrings(self.top[:, :2]), _MESH_KM)
+        edge = shapely.get_coordinates(line)
+        edge = np.column_stack([edge, np.full(len(edge), self.top[0, 2])])
+        rows = np.linspace(0, 1, int(np.linalg.norm(self.down) / _MESH_KM) + 2)
+        mesh = (edge[:, None] + rows[:, None] * self.down).reshape(-1, 3)
+        return np.asarray(KDTree(mesh).query(np.column_stack([xy, np.zeros(len(xy))]))[0])
+
+    def hypocentral_distance(self, xy: Floats) -> Floats:
+        return np.hypot(np.linalg.norm(xy - self.hypocentre[:2], axis=1), self.hypocentre[2])
+
+
+def around_hypocentre(
+    hypocentre: Floats, size: tuple[float, float], strike: float, dip: float, along: float
+) -> Rupture:
+    """A rectangle that dips to the right of `strike`, with `along` of its length behind it."""
+    length, width = size
+    down = _down_dip(heading(strike + 90), dip, width)
+    rise = min(0.5, hypocentre[2] / down[2])  # the top edge cannot be above the ground
+    offsets = np.array([[-along], [1 - along]]) * length * np.append(heading(strike), 0)
+    return Rupture(hypocentre - rise * down + offsets, down, hypocentre)
+
+
+def along_trace(
+    trace: Floats, size: tuple[float, float], towards: Floats, dip: float, at: Floats, along: float
+) -> Rupture:
+    """A stretch of a fault, from the ground down, that takes in the part nearest to `at`.
+
+    It dips to the side of the trace that `towards` points to. `along`, from 0 to 1, slides it
+    from the first position that fits to the last.
+    """
+    line = shapely.LineString(trace)
+    length, nearest = min(size[0], line.length), line.project(shapely.Point(at))
+    earliest, latest = max(0.0, nearest - length), min(nearest, line.length - length)
+    start = earliest + along * (latest - earliest)
+    stretch = substring(line, start, start + length)
+    top = shapely.get_coordinates(stretch)
+    east, north = top[-1] - top[0]
+    right = heading(np.degrees(np.arctan2(east, north)) + 90)
+    down = _down_dip(right if right @ towards >= 0 else -right, dip, size[1])
+    middle = shapely.get_coordinates(stretch.interpolate(0.5, normalized=True))[0]
+    top = np.column_stack([top, np.zeros(len(top))])
+    return Rupture(top, down, np.append(middle, 0) + down / 2)
+
+
+def _down_dip(direction: Floats, dip: float, width: float) -> Floats:
+    return width * np.append(direction * np.cos(np.radians(dip)), np.sin(np.radians(dip)))

@@ -1,0 +1,83 @@
+"""Which earthquakes to draw. Each has a generator of its own, so none depends on another."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from quakeroute.hazard.arrays import Floats
+from quakeroute.hazard.chain import Chain, Impact
+from quakeroute.hazard.reduction import reduce_sample
+from quakeroute.hazard.sources import Source
+from quakeroute.jobs import progress
+
+STUDY, FRESH, OBSERVED, UPDATES = range(4)  # separate streams of one seed
+UPDATE_SHAPE = 4.0  # of the gamma noise between points: a coefficient of variation of a half
+
+
+class Draw(NamedTuple):
+    source: Source
+    severity: float
+    probability: float
+    key: tuple[int, ...]
+
+    def impact(self, chain: Chain) -> Impact:
+        return chain.draw(self.source, self.severity, np.random.default_rng(self.key))
+
+
+def even_quantiles(count: int) -> Floats:
+    """The middles of `count` equally likely slices of 0 to 1."""
+    return (np.arange(count) + 0.5) / count
+
+
+def stratified(sources: Sequence[Source], weights: Floats, count: int, seed: int) -> list[Draw]:
+    """Draws that cover each source, and its mild to severe earthquakes, evenly.
+
+    Twenty independent draws would be mild for one seed and severe for the next. Every source
+    gets a draw, however light its weight, and its draws carry exactly its weight.
+    """
+    shares = np.ones(len(sources), dtype=int)
+    for _ in range(count - len(sources)):
+        shares[np.argmax(weights / (shares + 0.5))] += 1
+    return [
+        Draw(source, severity, weight / weights.sum() / share, (seed, STUDY, which, at))
+        for which, (source, weight, share) in enumerate(zip(sources, weights, shares, strict=True))
+        for at, severity in enumerate(ndtri(even_quantiles(share)))
+    ]
+
+
+def independent(sources: Sequence[Source], weights: Floats, count: int, seed: int) -> list[Draw]:
+    """Independent draws, as confidence intervals need. A larger count extends a smaller one."""
+    draws = []
+    for at in range(count):
+        rng = np.random.default_rng((seed, FRESH, 0, at))
+        source = sources[rng.choice(len(sources), p=weights / weights.sum())]
+        draws.append(Draw(source, rng.standard_normal(), 1 / count, (seed, FRESH, 1, at)))
+    return draws
+
+
+def reduced(chain: Chain, draws: Sequence[Draw], count: int) -> list[Draw]:
+    """`count` of the draws, weighted to stand for all in need, its place and closed bridges."""
+    displaced, closed = [], []
+    for draw in progress(draws, "earthquakes sampled"):
+        impact = draw.impact(chain)
+        displaced.append(impact.displaced)
+        closed.append(impact.street_speed[chain.exposure.street_bridge >= 0] == 0)
+    total = np.sum(displaced, axis=1)
+    features = np.hstack([2 * _scaled(total[:, None]), _scaled(displaced), _scaled(closed) / 2])
+    probability = np.array([draw.probability for draw in draws])
+    kept, weights = reduce_sample(features, total, probability, count)
+    return [draws[at]._replace(probability=p) for at, p in zip(kept, weights, strict=True)]
+
+
+def _scaled(rows: Sequence[np.ndarray] | Floats) -> Floats:
+    """A group of features with a total variance of 1, however many there are."""
+    values = np.asarray(rows, dtype=float)
+    return values / (np.sqrt(values.var(axis=0).sum()) or 1.0)
+
+
+def need_growth(mean: float, updates: int, points: int, key: tuple[int, ...]) -> Floats:
+    """[update, point] extra need as a share of the first; the updates run from low to high."""
+    noise = np.random.default_rng(key).gamma(UPDATE_SHAPE, 1 / UPDATE_SHAPE, (updates, points))
+    return 2 * mean * even_quantiles(updates)[:, None] * noise

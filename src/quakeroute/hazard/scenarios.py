@@ -1,0 +1,167 @@
+"""Scenarios for a city: the study's own, fresh ones to test a plan on, and the day itself."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+from scipy.special import ndtri
+
+from quakeroute.city.model import City
+from quakeroute.errors import InputError
+from quakeroute.hazard import sampling
+from quakeroute.hazard.chain import Chain, Impact
+from quakeroute.hazard.layout import lay_out
+from quakeroute.hazard.reports import PointFinder, Reports, read_scenario_table
+from quakeroute.hazard.travel import haul_tables, travel_tables
+from quakeroute.jobs import progress
+from quakeroute.limits import MAX_DATASET_BYTES
+from quakeroute.study.hazard import Earthquake, Hazard
+
+OBSERVED_DRAWS = 64
+SLIGHT_NEED = 0.002  # of the population
+_BYTES_PER_PAIR = 80  # in the instance: time and cost of two routes for two trucks, and spare
+
+
+def study_damage(city: City, settings: Hazard, seed: int) -> xr.Dataset:
+    """The study's scenarios, from mildest to worst, without the travel times between sites."""
+    chain = Chain(city, settings)
+    if settings.table:
+        rows = read_scenario_table(settings.table, city)
+        _refuse_too_many(city, len(rows))
+        chain.remarks.note(f"The scenarios are those of {settings.table.name}.")
+        chances, reports = zip(*rows.values(), strict=True)
+        impacts = [chain.unknown(name) for name in rows]
+        return _dataset(chain, list(rows), chances, impacts, (seed, sampling.STUDY), reports)
+    _refuse_too_many(city, settings.scenarios)
+    draws = sampling.stratified(*_sources(chain), settings.sample or settings.scenarios, seed)
+    if len(draws) > settings.scenarios:
+        chain.remarks.note(
+            f"{len(draws):,} earthquakes were reduced to {settings.scenarios:,} weighted scenarios."
+        )
+        draws = sampling.reduced(chain, draws, settings.scenarios)
+    drawn = [(draw.probability, draw.impact(chain)) for draw in progress(draws, "earthquakes")]
+    drawn.sort(key=lambda each: np.rint(each[1].displaced).sum())
+    chances, impacts = [chance for chance, _ in drawn], [impact for _, impact in drawn]
+    _remark_on(chain, chances, impacts)
+    labels = [f"s{at + 1}" for at in range(len(drawn))]
+    return _dataset(chain, labels, chances, impacts, (seed, sampling.STUDY))
+
+
+def study_scenarios(city: City, settings: Hazard, seed: int) -> xr.Dataset:
+    """What the workflow writes to scenarios.nc, in one call."""
+    return _routed(city, study_damage(city, settings, seed))
+
+
+def fresh_scenarios(city: City, settings: Hazard, seed: int, count: int) -> xr.Dataset:
+    """Independent, equally likely earthquakes, none of them the study's, whatever the seed."""
+    if settings.table:
+        raise InputError("hazard.table", "a table of scenarios has no earthquakes to draw more of")
+    _refuse_too_many(city, count)
+    chain = Chain(city, settings)
+    draws = sampling.independent(*_sources(chain), count, seed)
+    impacts = [draw.impact(chain) for draw in draws]
+    labels = [f"f{at + 1}" for at in range(count)]
+    return _routed(city, _dataset(chain, labels, [1.0] * count, impacts, (seed, sampling.FRESH)))
+
+
+def observed_scenario(
+    city: City, settings: Hazard, earthquake: Earthquake | None, reports: Reports | None = None
+) -> xr.Dataset:
+    """The one scenario `observed`: the expected impact of `earthquake`, corrected by `reports`."""
+    chain = Chain(city, settings)
+    impact = chain.unknown("the reported damage")
+    if earthquake is not None:
+        name = earthquake.name or (None if earthquake.shakemap else "the observed earthquake")
+        source = chain.source(earthquake.model_copy(update={"magnitude_spread": 0, "name": name}))
+        severities = ndtri(sampling.even_quantiles(OBSERVED_DRAWS))
+        impact = chain.expected(source, severities, np.random.default_rng(sampling.OBSERVED))
+        chain.remarks.note(
+            "Need that was not reported is the model's mean. A bridge is taken as closed if that "
+            "is more likely than not; rubble slows streets, and closes only those reported."
+        )
+    key = (0, sampling.OBSERVED)
+    return _routed(
+        city, _dataset(chain, ["observed"], [1.0], [impact], key, [reports or Reports()])
+    )
+
+
+def _routed(city: City, damage: xr.Dataset) -> xr.Dataset:
+    return damage.assign(travel_tables(city, damage).data_vars)
+
+
+def _sources(chain: Chain) -> tuple[list[sampling.Source], np.ndarray]:
+    quakes = chain.settings.earthquakes
+    return [chain.source(quake) for quake in quakes], np.array([quake.weight for quake in quakes])
+
+
+def _dataset(
+    chain: Chain,
+    labels: Sequence[str],
+    chances: Sequence[float],
+    impacts: Sequence[Impact],
+    key: tuple[int, int],
+    reports: Sequence[Reports] = (),
+) -> xr.Dataset:
+    settings, points = chain.settings, chain.exposure.people.shape[0]
+    reported = xr.Dataset()
+    if reports:
+        impacts, reported = _corrected(chain, impacts, reports)
+    growth = [
+        sampling.need_growth(
+            settings.extra_need, settings.updates, points, (key[0], sampling.UPDATES, key[1], at)
+        )
+        for at in range(len(labels))
+    ]
+    dataset = lay_out(chain, labels, chances, impacts, np.array(growth))
+    return dataset.assign({**haul_tables(chain.city).data_vars, **reported.data_vars})
+
+
+def _corrected(
+    chain: Chain, impacts: Sequence[Impact], reports: Sequence[Reports]
+) -> tuple[list[Impact], xr.Dataset]:
+    """Impacts with the reported closures and people, and the demand reported good by good."""
+    finder = PointFinder(chain.city)
+    goods = list(dict.fromkeys(good for each in reports for _, good in each.demand))
+    demand = np.full((len(reports), len(finder.labels), len(goods)), np.nan)
+    corrected = []
+    for impact, report, units in zip(impacts, reports, demand, strict=True):
+        speed, displaced = impact.street_speed.copy(), impact.displaced.copy()
+        speed[chain.gazetteer.all_streets(report.closed, "the closed roads")] = 0
+        try:
+            for (point, good), amount in report.demand.items():
+                units[finder.position(point), goods.index(good)] = amount
+            for point, people in report.people.items():
+                displaced[finder.position(point)] = people
+        except LookupError as error:
+            raise InputError("the reported need", str(error)) from None
+        corrected.append(impact._replace(street_speed=speed, displaced=displaced))
+    variable = {"reported_demand": (("scenario", "point", "good"), demand)}
+    return corrected, xr.Dataset(variable, {"good": goods}) if goods else xr.Dataset()
+
+
+def _remark_on(chain: Chain, chances: Sequence[float], impacts: Sequence[Impact]) -> None:
+    totals = [np.rint(impact.displaced).sum() for impact in impacts]
+    mean, people = np.average(totals, weights=chances), chain.exposure.people.sum()
+    chain.remarks.note(
+        f"The scenarios displace {min(totals):,.0f} to {max(totals):,.0f} people, and {mean:,.0f} "
+        f"on average, of {people:,.0f}."
+    )
+    if mean < SLIGHT_NEED * people:
+        chain.remarks.warn(
+            f"This earthquake displaces only {mean:,.0f} people on average, so there is little to "
+            "plan for. A nearer or larger one may be the better design case."
+        )
+    if not chain.bridge_classes:
+        chain.remarks.note("The road map marks no bridges, so none can fail.")
+
+
+def _refuse_too_many(city: City, scenarios: int) -> None:
+    sites = int((city.sites["kind"] != "centre").sum())
+    size = scenarios * (_BYTES_PER_PAIR * sites**2 + 8 * len(city.edges))
+    if size > MAX_DATASET_BYTES:
+        raise InputError(
+            "hazard.scenarios",
+            f"{scenarios:,} scenarios with {sites:,} depots and points need {size / 2**30:,.0f} GB "
+            f"of travel times, and the limit is {MAX_DATASET_BYTES / 2**30:.0f} GB; use fewer of "
+            "either, and 'sample' to keep the severe earthquakes",
+        )
