@@ -1,0 +1,1 @@
+"""Proven optima of small instances, and valid lower bounds for any instance."""
