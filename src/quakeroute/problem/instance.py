@@ -102,6 +102,11 @@ class Instance:
             dataset.assign(probability=("scenario", weights / weights.sum()))
         )
 
+    def shares_above(self, other: Instance) -> NDArray[np.bool_]:
+        """[scenario, point] where a minimum share here is higher than in `other`."""
+        by_road = (self.min_share_road > other.min_share_road).any(axis=2)
+        return np.asarray(by_road | (self.min_share_air > other.min_share_air).any(axis=(1, 3)))
+
     @cached_property
     def index(self) -> dict[str, dict[str, int]]:
         """The position of each label, by dimension: `index["point"]["P3"]`."""

@@ -9,9 +9,10 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from quakeroute.errors import NoPlanError
 from quakeroute.files import read_dataset, write_dataset
 from quakeroute.problem.instance import Instance
-from quakeroute.problem.plan import Haul, Plan, Response
+from quakeroute.problem.plan import Haul, Plan
 from quakeroute.search.routes import Flags, Floats, Ints, Routes, labelled_load, to_response
 
 
@@ -24,6 +25,18 @@ class Design:
     haulers: Ints  # [centre, depot]
     hauled: Floats  # [centre, depot, commodity], units
     weights: Floats  # [objective], the trade-off that the design was made for
+
+    @classmethod
+    def of_plan(cls, instance: Instance, plan: Plan, weights: Floats) -> Design:
+        """Return a plan's stage 1."""
+        index, haulers = instance.index, np.zeros(instance.haul_time.shape, np.int64)
+        hauled = np.zeros((*haulers.shape, len(instance.commodities)))
+        for haul in plan.hauls:
+            link = index["centre"][haul.centre], index["depot"][haul.depot]
+            haulers[link] += haul.haulers
+            hauled[link] += [haul.load.get(good, 0.0) for good in instance.commodities]
+        ready = np.where(haulers > 0, instance.haul_time, 0.0).max(axis=0)
+        return cls(np.isin(instance.depots, plan.depots), ready, haulers, hauled, weights)
 
     def hauls(self, instance: Instance) -> tuple[Haul, ...]:
         """Return the hauls as part of a plan."""
@@ -58,10 +71,6 @@ class Entry:
     flown: Floats  # [centre, commodity], units flown in the update that flies most
     routes: Routes
 
-    def response(self, instance: Instance) -> Response:
-        """Return the tours and flights as part of a plan."""
-        return to_response(instance, self.routes)
-
 
 @dataclass(frozen=True, eq=False)
 class Pool:
@@ -70,6 +79,7 @@ class Pool:
     designs: tuple[Design, ...]
     entries: tuple[Entry, ...]
     timed_out: bool = False
+    failure: str = ""  # why it is empty, if a search was made
 
     def column(self, field: str) -> np.ndarray:
         """Return one field of all entries as an array, entry first."""
@@ -100,6 +110,14 @@ def merge_pools(pools: Iterable[Pool]) -> Pool:
         for entry in _undominated(groups[key, scenario])
     )
     return Pool(tuple(designs[key] for key in number), entries, timed_out)
+
+
+def join_parts(parts: list[Pool]) -> Pool:
+    """Raises NoPlanError if no part holds a valid plan."""
+    pool = merge_pools(parts)
+    if not pool.entries and (failure := next((p.failure for p in parts if p.failure), "")):
+        raise NoPlanError(failure)
+    return pool
 
 
 def _undominated(entries: list[Entry]) -> list[Entry]:
@@ -139,7 +157,7 @@ _ROUTE_DIMS = {
 
 def write_pool(pool: Pool, path: str | Path) -> None:
     """Write a pool as NetCDF."""
-    dataset = xr.Dataset(attrs={"timed_out": int(pool.timed_out)})
+    dataset = xr.Dataset(attrs={"timed_out": int(pool.timed_out), "failure": pool.failure})
     if pool.entries:
         for name, dims in _DESIGN_DIMS.items():
             dataset[name] = (("designs", *dims), [getattr(each, name) for each in pool.designs])
@@ -157,7 +175,7 @@ def read_pool(path: str | Path) -> Pool:
     dataset = read_dataset(Path(path))
     timed_out = bool(dataset.attrs["timed_out"])
     if "design" not in dataset:
-        return Pool((), (), timed_out)
+        return Pool((), (), timed_out, str(dataset.attrs["failure"]))
     designs = zip(*(dataset[name].values for name in _DESIGN_DIMS), strict=True)
     pieces = (
         np.split(dataset[name].values, np.cumsum(dataset[f"{name}_count"].values)[:-1])

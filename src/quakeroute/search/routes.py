@@ -46,6 +46,18 @@ class Routes:
         return Routes(self.tours[tours], self.stops[stops], self.loads[stops])
 
 
+def drivable(instance: Instance, scenario: int, routes: Routes) -> Routes:
+    """Return the tours and flights whose every leg exists in the scenario."""
+    kept, end = [], 0
+    for layer, base, kind, length, way_back in routes.tours.tolist():
+        end += length
+        point, route = routes.stops[end - length : end].T
+        times = instance.air_time[..., None] if layer else instance.road_time[scenario, kind]
+        nodes = len(times) - len(instance.points) + point
+        kept.append(np.isfinite(times[[base, *nodes], [*nodes, base], [*route, way_back]]).all())
+    return routes.keep(np.array(kept, bool))
+
+
 def labelled_load(instance: Instance, load: Floats) -> dict[str, float]:
     """Return units by commodity label, without the zeros."""
     pairs = zip(instance.commodities, load.tolist(), strict=True)

@@ -1,0 +1,50 @@
+"""A search's budget. It counts steps; the clock only hurries work that would overrun."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+
+
+class Effort:
+    """Steps, and perhaps seconds, to be shared out. Time that one part spares goes to the next."""
+
+    def __init__(self, steps: float, seconds: float | None = None) -> None:
+        self.steps = int(steps)
+        self._start, self._seconds = time.monotonic(), math.inf if seconds is None else seconds
+        self._left, self._late = 1.0, False
+        self._root, self._fired = self, False
+
+    @property
+    def fired(self) -> bool:
+        """Whether the clock cut any part of the whole effort short."""
+        return self._root._fired
+
+    def part(self, share: float) -> Effort:
+        """A share of the whole, starting now."""
+        remaining = max(self._start + self._seconds - time.monotonic(), 1e-9)
+        child = Effort(self.steps * share, remaining * min(1.0, share / max(self._left, 1e-9)))
+        child._root = self._root
+        self._left -= share
+        return child
+
+    def rest(self) -> Effort:
+        return self.part(max(self._left, 1e-9))
+
+    def parts(self, count: int) -> Iterator[Effort]:
+        return (self.part(1 / count) for _ in range(count))
+
+    def progress(self, done: int) -> float:
+        """The share that is used up: of the steps or, if that is well ahead, of the time."""
+        by_steps = done / max(self.steps, 1)
+        by_time = (time.monotonic() - self._start) / self._seconds
+        if by_steps < 1 and by_time > min(by_steps + 0.1, 1.0):
+            self._root._fired = self._late = True
+        return max(by_steps, by_time) if self._late else by_steps
+
+    def expired(self) -> bool:
+        """Whether the time is up, and work that could be done has to be left."""
+        late = time.monotonic() - self._start > self._seconds
+        self._root._fired |= late
+        return late

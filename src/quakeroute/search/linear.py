@@ -1,0 +1,80 @@
+"""Small linear models handed straight to HiGHS: the search solves too many to compile each."""
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from quakeroute.search.routes import Floats, Ints
+
+# The effort is counted in nodes, so that it ends alike on any machine.
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_max_nodes": 30,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_detect_symmetry": False,
+    "mip_feasibility_tolerance": 1e-8,
+    "primal_feasibility_tolerance": 1e-8,
+}
+
+
+class LinearModel:
+    """Variables and rows are made as arrays of their numbers, which broadcast in `add`."""
+
+    def __init__(self) -> None:
+        self._columns: list[Floats] = []  # upper bound and integrality
+        self._rows: list[Floats] = []
+        self._entries: list[Floats] = []
+        self.size = self._height = 0
+
+    def variables(self, upper: ArrayLike, whole: bool = False) -> Ints:
+        """One variable from 0 for each upper bound."""
+        bounds = np.asarray(upper, float)
+        self._columns.append(np.array([bounds.ravel(), np.full(bounds.size, whole)]))
+        self.size += bounds.size
+        return np.arange(self.size - bounds.size, self.size).reshape(bounds.shape)
+
+    def at_most(self, limit: ArrayLike) -> Ints:
+        """One empty row for each limit."""
+        limits = np.asarray(limit, float)
+        self._rows.append(limits.ravel())
+        self._height += limits.size
+        return np.arange(self._height - limits.size, self._height).reshape(limits.shape)
+
+    def add(self, rows: Ints, variables: Ints, factor: ArrayLike = 1.0) -> None:
+        self._entries.append(np.array(np.broadcast_arrays(rows, variables, factor)).reshape(3, -1))
+
+    def vector(self, *terms: tuple[Ints, ArrayLike]) -> Floats:
+        """A factor for every variable, from pairs of some variables and their factors."""
+        factors = np.zeros(self.size)
+        for variables, factor in terms:
+            factors[variables] += factor
+        return factors
+
+    def minimise(self, costs: Floats, gap: float) -> Floats | None:
+        """The values of the variables, or None if no solution was found."""
+        row, column, value = np.hstack(self._entries)
+        at = row.astype(np.int32), column.astype(np.int32)
+        matrix = sparse.csc_array((value, at), shape=(self._height, self.size))
+        upper, whole = np.hstack(self._columns)
+        highs = highspy.Highs()
+        for name, setting in (_OPTIONS | {"mip_rel_gap": gap}).items():
+            highs.setOptionValue(name, setting)
+        highs.passModel(
+            *(self.size, self._height, matrix.nnz, 1, 1, 0.0),
+            *(costs * (1e4 / (np.abs(costs).max() or 1.0)), np.zeros(self.size), upper),
+            *(np.full(self._height, -np.inf), np.concatenate(self._rows)),
+            *(matrix.indptr, matrix.indices, matrix.data, whole.astype(np.int32)),
+        )
+        if highs.run() == highspy.HighsStatus.kError:  # an earlier solve chose other threads
+            highspy.Highs.resetGlobalScheduler(True)
+            highs.run()
+        if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+            return None
+        values = np.clip(highs.getSolution().col_value, 0.0, upper)
+        return np.where(whole > 0, np.rint(values), values)

@@ -1,0 +1,177 @@
+"""The paper's NSGA-II, on pymoo, with the local search inside it and an archive beside it."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.problem import ElementwiseProblem
+from pymoo.core.termination import NoTermination
+
+from quakeroute.errors import NoPlanError
+from quakeroute.jobs import progress
+from quakeroute.problem.instance import Instance
+from quakeroute.problem.plan import Plan
+from quakeroute.search.archive import Archive
+from quakeroute.search.budget import Effort
+from quakeroute.search.candidate import Candidate, improve
+from quakeroute.search.design import search_design
+from quakeroute.search.failure import why_invalid
+from quakeroute.search.genome import Genome, crossed, mutated
+from quakeroute.search.goal import TIE_BREAK, Goal, typical_sizes
+from quakeroute.search.pool import Pool
+from quakeroute.search.reload import can_reload, polished, reload
+from quakeroute.search.router import HOT, WARM, compile_kernels
+from quakeroute.search.settings import goal_of, steps_of
+from quakeroute.study.solve import Solve
+
+_DESIGNS_OF_EFFORT = 4  # it gets the steps of this many of the hybrid method's designs
+_OVERHEAD_STEPS = 1500  # what decoding costs besides its steps
+_LEAST_STEPS = 1_200_000
+_FILLS = 150
+
+
+class Result(NamedTuple):
+    plans: list[Plan]
+    timed_out: bool
+
+
+def run_nsga2(instance: Instance, settings: Solve, seed: int, known: Pool | None = None) -> Result:
+    """Raises NoPlanError if no valid plan is found. `known` holds one, as a last resort."""
+    compile_kernels()
+    steps = _DESIGNS_OF_EFFORT * steps_of(instance, settings)
+    steps = steps if settings.search.iterations else max(steps, _LEAST_STEPS)
+    effort = Effort(steps, settings.time_limit and 0.95 * settings.time_limit)
+    search = _Search(instance, settings, np.random.default_rng(seed))
+    alone = search.goal.active.sum() == 1 and len(instance.points) > 12
+    first = search.seeds(effort.part(0.95 if alone else 0.3))
+    search.evolve(first, effort.part(0.05 if alone else 0.6), seed)
+    search.fill(effort.rest())
+    search.archive.thin(settings.search.plans)
+    nearest = search.archive.nearest
+    assert nearest is not None
+    if nearest.missing and known:
+        routes = [entry.routes for entry in known.entries]
+        return Result([known.designs[0].plan(instance, routes)], effort.fired)
+    if nearest.missing:
+        raise NoPlanError(why_invalid(nearest))
+    return Result([each.plan() for each in search.archive.members or [nearest]], effort.fired)
+
+
+class _Search(ElementwiseProblem):
+    def __init__(self, instance: Instance, settings: Solve, rng: np.random.Generator) -> None:
+        self.instance, self.settings, self.rng = instance, settings.search, rng
+        self.goal, self.sizes = goal_of(settings), typical_sizes(instance)
+        self.archive = Archive(self.goal, self.settings.plans)
+        self._steps = self.settings.local_steps * len(instance.points) * len(instance.scenarios)
+        self._effort = Effort(0)
+        super().__init__(n_var=1, n_obj=int(self.goal.minimised.sum()), n_ieq_constr=1)
+
+    def seeds(self, effort: Effort) -> list[Genome]:
+        """The extremes and the middle get a thorough search; the rest are spread between them."""
+        count, thorough = self.settings.population, []
+        directions = self.goal.directions(count)
+        leading = directions[: self.goal.minimised.sum() + (self.goal.active.sum() > 1)]
+        for direction, part in zip(leading, effort.parts(len(leading)), strict=True):
+            plan = search_design(self.instance, direction / self.sizes, part, self.rng)
+            self.archive.offer(plan)
+            thorough.append(Genome(plan.design.open, direction, 1.0, plan, decoded=True))
+        kin = [thorough[at] for at in self.rng.integers(len(thorough), size=count)]
+        spread = [
+            replace(each, direction=direction, decoded=False)
+            for each, direction in zip(kin, directions, strict=True)
+        ]
+        return thorough + spread[len(thorough) :]
+
+    def evolve(self, first: list[Genome], effort: Effort, seed: int) -> None:
+        algorithm = NSGA2(
+            pop_size=len(first),
+            sampling=np.array(first, object)[:, None],
+            crossover=_Crossover(self.goal, self.rng, self.settings.crossover),
+            mutation=_Mutation(self.goal, self.rng, self.settings.mutation),
+            eliminate_duplicates=False,
+        )
+        algorithm.setup(self, termination=NoTermination(), seed=seed)
+        self._effort = effort
+        generations = max(2, effort.steps // ((self._steps + _OVERHEAD_STEPS) * len(first)))
+        for _ in progress(range(generations), "generations"):
+            if effort.expired():
+                break
+            algorithm.next()
+
+    def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        genome = x[0]
+        if not genome.decoded and not (genome.plan and self._effort.expired()):
+            genome.plan = self._decode(genome)
+            genome.depots, genome.decoded = genome.plan.design.open, True
+        values, excess = genome.plan.objectives, self.goal.excess(genome.plan.objectives).sum()
+        out["F"] = (values / self.sizes)[self.goal.minimised]
+        out["G"] = [excess + (1e3 + genome.plan.missing) * bool(genome.plan.missing)]
+
+    def _decode(self, genome: Genome) -> Candidate:
+        weights, heat = genome.direction / self.sizes, WARM if self.rng.random() < 0.7 else HOT
+        plan = improve(
+            *(self.instance, genome.depots, weights, Effort(self._steps), self.rng, genome.plan),
+            heat=heat,
+            level=genome.level,
+        )
+        self.archive.offer(plan)
+        if self.goal.limits:
+            genome.direction = self.goal.steered(
+                genome.direction, plan.objectives, 1 + 2 * self.rng.random()
+            )
+            aim = genome.direction * np.where(self.goal.minimised, 1.0, TIE_BREAK) / self.sizes
+            loaded = reload(plan, aim, self.goal.ceilings) if can_reload(plan) else None
+            plan = loaded or plan
+        elif genome.level == 1:
+            plan = polished(plan, weights)
+        self.archive.offer(plan)
+        return plan
+
+    def fill(self, effort: Effort) -> None:
+        """Load the archive's tours for other amounts of need met, which fills gaps in the front."""
+        members = self.archive.members
+        if not (self.goal.minimised[[0, 2]].all() and members and can_reload(members[0])):
+            return
+        for _ in range(_FILLS):
+            if effort.expired():
+                return
+            members = self.archive.members
+            plan, unmet = (
+                members[self.rng.integers(len(members))],
+                [m.objectives[0] for m in members],
+            )
+            ceilings, aim = self.goal.ceilings, np.array([TIE_BREAK, 0, 1])
+            if (choice := self.rng.random()) < 0.2:
+                aim = aim[::-1]
+            elif choice > 0.3:
+                ceilings[0] = self.rng.uniform(min(unmet), max(unmet))
+            if loaded := reload(plan, aim / self.sizes, ceilings):
+                self.archive.offer(loaded)
+
+
+class _Crossover(Crossover):
+    def __init__(self, goal: Goal, rng: np.random.Generator, chance: float) -> None:
+        super().__init__(2, 2, prob=chance)
+        self._goal, self._rng = goal, rng
+
+    def _do(self, problem: Any, parents: np.ndarray, *args: Any, **kwargs: Any) -> np.ndarray:
+        pairs = zip(parents.ravel(), parents[::-1].ravel(), strict=True)
+        children = [crossed(first, second, self._goal, self._rng) for first, second in pairs]
+        return np.array(children, object).reshape(parents.shape)
+
+
+class _Mutation(Mutation):
+    def __init__(self, goal: Goal, rng: np.random.Generator, chance: float) -> None:
+        super().__init__()
+        self._goal, self._rng, self._chance = goal, rng, chance
+
+    def _do(self, problem: Any, genomes: np.ndarray, *args: Any, **kwargs: Any) -> np.ndarray:
+        """Every child is a fresh copy, so that even an unchanged one gets the local search."""
+        children = [
+            mutated(each, self._goal, self._rng) if self._rng.random() < self._chance else each
+            for each in genomes.ravel()
+        ]
+        return np.array([replace(each, decoded=False) for each in children], object)[:, None]

@@ -1,0 +1,125 @@
+"""The best loads and hauls for fixed tours and flights, by one linear model.
+
+The kernels load greedily. This finds the exact loads, and can land on a limit on unmet or cost.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from quakeroute.search.candidate import Candidate
+from quakeroute.search.hauls import HaulModel, make_design, usable_links
+from quakeroute.search.router import Routed
+from quakeroute.search.routes import Floats, Ints, Routes
+
+MOST_LOADS = 2000  # stops × commodities; past this the model costs more than it gains
+_NO_LIMITS = np.full(3, np.inf)
+
+
+def can_reload(candidate: Candidate) -> bool:
+    """Whether there is a choice of loads, and few enough of them."""
+    data = candidate.instance
+    has_choice = (data.min_share_road < 1).any() or data.extra_demand.any()
+    return bool(has_choice) and sum(each.loads.size for each in candidate.routes) <= MOST_LOADS
+
+
+def reload(
+    candidate: Candidate, weights: Floats, ceilings: Floats = _NO_LIMITS
+) -> Candidate | None:
+    """None if no loads keep the rules and the ceilings. Waiting stays as it is."""
+    data, design = candidate.instance, candidate.design
+    if any(each.has_gaps for each in candidate.responses):
+        return None
+    links = usable_links(data) & design.open & (data.haul_time <= design.ready)
+    useful = data.demand.sum(axis=1).max(axis=0) @ data.unit_volume
+    model = HaulModel(data, links, np.full(len(data.depots), useful))
+    loads = [_add_loads(model, s, routes) for s, routes in enumerate(candidate.routes)]
+    model.supply_rows(*np.indices(data.supply.shape))
+    effects = [_effects(candidate, s) for s in range(len(loads))]
+
+    # Objective = what it is now + the change that other loads and hauls make.
+    slopes = np.array([np.zeros(model.size), np.zeros(model.size), model.money()])
+    now = np.zeros(model.size)
+    now[model.haulers], now[model.hauled] = design.haulers, design.hauled
+    for load, effect, routes, chance in zip(
+        loads, effects, candidate.routes, data.probability, strict=True
+    ):
+        slopes[:, load], now[load] = chance * effect, routes.loads
+    for at in (0, 2):
+        if np.isfinite(ceilings[at]):
+            scale = max(np.abs(slopes[at]).max() / 1e3, 1e-3)
+            room = ceilings[at] - candidate.objectives[at] + slopes[at] @ now
+            model.add(model.at_most(room / scale), np.arange(model.size), slopes[at] / scale)
+    values = model.minimise(weights @ slopes, gap=1e-6)
+    if values is None:
+        return None
+
+    responses = tuple(
+        _with_loads(candidate, each, values[load], effect)
+        for each, load, effect in zip(candidate.responses, loads, effects, strict=True)
+    )
+    hauls = make_design(data, design.open, values[model.haulers], values[model.hauled], weights)
+    # The times were worked out for the old hauls, and no new one is slower.
+    return Candidate(data, replace(hauls, ready=design.ready), responses)
+
+
+def _add_loads(model: HaulModel, s: int, routes: Routes) -> Ints:
+    """A variable for each stop and commodity, under rules 7, 9, 10, 11 and 12."""
+    data = model.instance
+    layer, base, point = routes.of_stops("layer"), routes.of_stops("base"), routes.stops[:, 0]
+    load = model.variables(np.full(routes.loads.shape, np.inf))
+    road, goods = layer == 0, np.arange(len(data.commodities))
+    capacity = np.append(data.truck_capacity, data.helicopter_capacity)[routes.tours[:, 2]]
+    vehicle = np.repeat(model.at_most(capacity), routes.tours[:, 3])
+    model.add(vehicle[:, None], load, data.unit_volume)
+    model.add(model.stock_rows(*np.indices((len(data.depots), len(goods))))[base[road]], load[road])
+    demand = data.demand[s]
+    model.add(model.at_most(demand)[point[road]], load[road])
+    model.add(model.at_most(-data.min_share_road[s] * demand)[point[road]], load[road], -1.0)
+    for update, (extra, share) in enumerate(
+        zip(data.extra_demand[s], data.min_share_air[s], strict=True)
+    ):
+        air = layer == update + 1
+        model.add(model.supply_rows(*np.indices(data.supply.shape))[base[air]], load[air])
+        most, least = model.at_most(demand + extra), model.at_most(-share * (demand + extra))
+        model.add(most[point[road | air]], load[road | air])
+        model.add(least[point[air]], load[air], -1.0)
+        model.add(least[point[road]], load[road], -share[point[road]])
+    return load
+
+
+def _effects(candidate: Candidate, s: int) -> Floats:
+    """[objective, stop, commodity] the change for one more unit, given the scenario."""
+    data, layer = candidate.instance, candidate.routes[s].of_stops("layer")
+    # A unit by road is one less short and one less left; by air, one less left in its update.
+    spared = np.append(2.0, data.update_probability[s])[layer][:, None] + 0 * data.unit_cost
+    cost = spared * ((layer > 0)[:, None] * data.unit_cost - data.shortage_cost)
+    return np.array([-spared, 0 * spared, cost])
+
+
+def _with_loads(candidate: Candidate, old: Routed, loads: Floats, effect: Floats) -> Routed:
+    data, routes = (
+        candidate.instance,
+        replace(old.routes, loads=np.where(loads > 1e-10, loads, 0.0)),
+    )
+    bases = max(len(data.depots), len(data.centres))
+    sent = np.zeros((len(data.updates) + 1, bases, len(data.commodities)))
+    np.add.at(sent, (routes.of_stops("layer"), routes.of_stops("base")), routes.loads)
+    used, flown = sent[0, : len(data.depots)], sent[1:, : len(data.centres)].max(axis=0)
+    change = (effect * (routes.loads - old.routes.loads)).sum(axis=(1, 2))
+    return replace(
+        old,
+        routes=routes,
+        objectives=np.maximum(old.objectives + change, 0.0),
+        missing=0 * old.missing,
+        used=used,
+        flown=flown,
+        least_used=np.minimum(old.least_used, used),
+        least_flown=np.minimum(old.least_flown, flown),
+    )
+
+
+def polished(candidate: Candidate, weights: Floats) -> Candidate:
+    """The candidate with exact loads, where that is worth trying and helps."""
+    better = reload(candidate, weights) if can_reload(candidate) else None
+    return better if better and better.rank(weights) < candidate.rank(weights) else candidate

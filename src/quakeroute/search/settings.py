@@ -1,0 +1,20 @@
+"""What a study's `solve` section means to the search."""
+
+import math
+
+from quakeroute.problem.instance import Instance
+from quakeroute.search.goal import Goal
+from quakeroute.study.solve import Solve
+
+
+def goal_of(settings: Solve) -> Goal:
+    return Goal(settings.objectives, settings.upper_limits)
+
+
+def steps_of(instance: Instance, settings: Solve) -> int:
+    """The steps for one design: as asked, else by size; with a time limit, all that can help."""
+    points, scenarios = len(instance.points), len(instance.scenarios)
+    if settings.search.iterations:
+        return settings.search.iterations
+    usual = max(1500 * math.sqrt(points) * scenarios, 2000 * points, 20_000)
+    return int(max(usual, 1500 * points**2 * scenarios) if settings.time_limit else usual)
