@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from quakeroute.front import grid_front
-from quakeroute.front.augmecon import augmecon2, settle, solve_point
+from quakeroute.front.augmecon import settle, solve_point, sweep
 from quakeroute.front.dominance import non_dominated
 from quakeroute.front.grid import Grid, looser
 from quakeroute.front.indicators import hypervolume, igd_plus
-from quakeroute.front.payoff import payoff_row
+from quakeroute.front.payoff import payoff_row, payoff_table
 from quakeroute.front.record import Record
 from quakeroute.milp.oracle import Options, Outcome, weighted_sum
 
@@ -42,11 +42,17 @@ class Fixed:
         return next(self.outcomes)
 
 
+def all_points(oracle, objectives, size):
+    rows = payoff_table(oracle, objectives, {}, Options())
+    grid = Grid(objectives, size, {}, [row.values for row in rows])
+    return sweep(oracle, grid, rows, Options())
+
+
 def test_grid_runs_from_unbounded_to_the_best():
     assert [GRID.epsilon("b", step) for step in range(5)] == pytest.approx(
         [math.inf, 30, 20, 10, 0], abs=1e-6
     )
-    assert looser((1, 1)) == [(0, 0), (0, 1), (1, 0)]
+    assert (looser((2, 1)), looser((0, 3)), looser((0,))) == ([(1, 1), (2, 0)], [(0, 2)], [])
 
 
 def test_the_users_limits_hold_at_every_point():
@@ -69,7 +75,7 @@ def test_payoff_row_keeps_its_plan_but_not_its_proof_when_a_later_step_times_out
 
 def test_augmentation_skips_a_weakly_efficient_point_and_bypass_skips_solves():
     oracle = Listed((100, 40), (150, 29), (150, 9), (200, 0))
-    _, points = augmecon2(oracle, "ab", 5, {}, Options())
+    points = all_points(oracle, "ab", 5)
     assert [point.values["b"] for point in points] == [40, 9, 9, 9, 0]
     settlers = ["best-a", None, "point-1", "point-1", "best-b"]
     assert [point.settled_by for point in points] == settlers
@@ -77,7 +83,7 @@ def test_augmentation_skips_a_weakly_efficient_point_and_bypass_skips_solves():
 
 
 def test_early_exit_settles_everything_tighter_than_an_infeasible_point():
-    _, points = augmecon2(Listed((0, 9, 9), (9, 0, 9), (9, 9, 0)), "abc", 4, {}, Options())
+    points = all_points(Listed((0, 9, 9), (9, 0, 9), (9, 9, 0)), "abc", 4)
     infeasible = [point for point in points if point.status == "infeasible"]
     assert [point.settled_by for point in infeasible] == [None] + ["point-1-1"] * 8
 
@@ -101,7 +107,7 @@ def test_gap_is_in_terms_of_the_first_objective():
 def test_a_time_out_falls_back_on_a_known_solution_or_stays_unknown():
     nothing = Outcome("unknown", timed_out=True)
     known = Record("best-b", "b", {}, "optimal", {"a": 200, "b": 0}, solution="x")
-    point = solve_point(Fixed(nothing), GRID, (2,), Options(), known)
+    point = solve_point(Fixed(nothing), GRID, (2,), Options(), [known])
     assert (point.status, point.solution, point.gap) == ("feasible", "x", None)
     assert solve_point(Fixed(nothing), GRID, (2,), Options()).status == "unknown"
 

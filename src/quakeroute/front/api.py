@@ -7,8 +7,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from quakeroute.front.augmecon import augmecon2
+from quakeroute.front.augmecon import sweep
 from quakeroute.front.dominance import non_dominated
+from quakeroute.front.grid import Grid
+from quakeroute.front.payoff import payoff_table
 from quakeroute.front.record import Record
 from quakeroute.milp.oracle import Options, Outcome, SolverName, Status
 
@@ -59,8 +61,9 @@ def grid_front(
         raise ValueError(f"grid must be a whole number, 2 or more, not {grid!r}")
     options = _options(solver, gap, time_limit)
     model = _Model(objectives, constraints)
-    rows, points = augmecon2(model.oracle, list(objectives), grid, {}, options)
-    records = [*rows, *points]
+    records = payoff_table(model.oracle, list(objectives), {}, options)
+    if payoff := [row.values for row in records if row.values]:
+        records += sweep(model.oracle, Grid(list(objectives), grid, {}, payoff), records, options)
     solved = [each for each in records if each.solution is not None]
     solved.sort(key=lambda each: each.status != "optimal")
     kept = non_dominated([[each.values[name] for name in objectives] for each in solved])

@@ -1,10 +1,9 @@
 """AUGMECON2 (Mavrotas and Florios 2013), one ε point at a time, so that each can be a job."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from quakeroute.front.grid import Grid, Index, indices, looser, point_name
-from quakeroute.front.payoff import payoff_row
 from quakeroute.front.record import Record, within
 from quakeroute.milp.oracle import Options, Oracle, Solution, relative_gap, weighted_sum
 
@@ -56,9 +55,10 @@ def solve_point(
     grid: Grid,
     index: Index,
     options: Options,
-    start: Record[Solution] | None = None,
+    earlier: Iterable[Record[Solution]] = (),
 ) -> Record[Solution]:
-    """Solve one ε point. `start`, from `best_known`, stands in if nothing better is found."""
+    """Solve one ε point. An earlier solution that fits is the start, and the fallback."""
+    start = _best_known(grid, index, earlier)
     first, weights, limits = grid.objectives[0], grid.weights(), grid.limits_at(index)
     sharp = replace(options, gap=grid.sharp_gap(options.gap))
     outcome = oracle.minimise(weights, limits, sharp, start.solution if start else None)
@@ -93,7 +93,7 @@ def solve_point(
     )
 
 
-def best_known(
+def _best_known(
     grid: Grid, index: Index, earlier: Iterable[Record[Solution]]
 ) -> Record[Solution] | None:
     """The best earlier record whose own solution meets this point's limits."""
@@ -106,24 +106,14 @@ def best_known(
     return min(fitting, key=lambda record: weighted_sum(weights, record.values), default=None)
 
 
-def augmecon2(
-    oracle: Oracle[Solution],
-    objectives: Sequence[str],
-    size: int,
-    limits: Mapping[str, float],
-    options: Options,
-) -> tuple[list[Record[Solution]], list[Record[Solution]]]:
-    """The payoff table's rows and the ε points, in one process. No points without a solution."""
-    rows = []
-    for lead in objectives:
-        rows.append(payoff_row(oracle, objectives, lead, limits, options))
-        if rows[-1].status == "infeasible":
-            break
-    grid = Grid(objectives, size, limits, [row.values for row in rows if row.values])
+def sweep(
+    oracle: Oracle[Solution], grid: Grid, rows: Sequence[Record[Solution]], options: Options
+) -> list[Record[Solution]]:
+    """Every ε point in turn, in one process. `rows` is the payoff table."""
     points: dict[Index, Record[Solution]] = {}
-    for index in indices(len(objectives), size) if grid.payoff else []:
+    for index in indices(len(grid.objectives), grid.size):
         earlier = [*rows, *(points[each] for each in looser(index))]
         points[index] = settle(grid, index, earlier) or solve_point(
-            oracle, grid, index, options, best_known(grid, index, earlier)
+            oracle, grid, index, options, earlier
         )
-    return rows, list(points.values())
+    return list(points.values())

@@ -24,13 +24,18 @@ def indices(objective_count: int, size: int) -> list[Index]:
 
 
 def looser(index: Index) -> list[Index]:
-    """The points whose results may settle this one."""
-    return list(itertools.product(*(range(step + 1) for step in index)))[:-1]
+    """The neighbours that are one step looser. What settles a point has settled one of them."""
+    return [(*index[:at], step - 1, *index[at + 1 :]) for at, step in enumerate(index) if step]
 
 
 def point_name(index: Index) -> str:
     """For example `point-2-0`."""
     return "-".join(["point", *map(str, index)])
+
+
+def point_index(name: str) -> Index:
+    """The inverse of `point_name`."""
+    return tuple(map(int, name.split("-")[1:]))
 
 
 @dataclass(frozen=True)

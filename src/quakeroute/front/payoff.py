@@ -6,6 +6,21 @@ from quakeroute.front.record import Record, tightest, with_margin
 from quakeroute.milp.oracle import Options, Oracle, Solution
 
 
+def payoff_table(
+    oracle: Oracle[Solution],
+    objectives: Sequence[str],
+    limits: Mapping[str, float],
+    options: Options,
+) -> list[Record[Solution]]:
+    """A row for each objective, in one process; just one if it proves the model infeasible."""
+    rows = []
+    for lead in objectives:
+        rows.append(payoff_row(oracle, objectives, lead, limits, options))
+        if rows[-1].status == "infeasible":
+            break
+    return rows
+
+
 def payoff_row(
     oracle: Oracle[Solution],
     objectives: Sequence[str],

@@ -1,0 +1,162 @@
+"""From everything that was found to the front: verified, within limits, and non-dominated."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from quakeroute.errors import NoPlanError
+from quakeroute.front.dominance import covers, non_dominated
+from quakeroute.front.record import Record, within
+from quakeroute.milp.oracle import relative_gap
+from quakeroute.problem.instance import Instance
+from quakeroute.problem.plan import OBJECTIVES, Objectives, Plan
+from quakeroute.problem.verify import TOLERANCE, certify
+from quakeroute.solve.engines import Engine, PoolEngine
+from quakeroute.solve.method import Choice
+from quakeroute.solve.payoff_table import outside_limits
+from quakeroute.solve.results import Front, Row
+from quakeroute.study.solve import Solve
+
+_log = logging.getLogger(__name__)
+
+
+class _Found(NamedTuple):
+    plan: Plan
+    values: dict[str, float]  # as the verifier computes them
+    proven: bool = False
+    gap: float | None = None
+
+
+def front_of_records(
+    engine: Engine,
+    settings: Solve,
+    choice: Choice,
+    payoff: Sequence[Record[Any]],
+    points: Sequence[Record[Any]],
+    lower_bounds: Mapping[str, float],
+) -> Front:
+    """The front of the exact or the hybrid method."""
+    records = [*payoff, *points]
+    fired = [record.name for record in records if record.timed_out]
+    exact = not isinstance(engine, PoolEngine)
+    if not isinstance(engine, PoolEngine):
+        lower_bounds = {row.minimised: row.bound for row in payoff if row.bound is not None}
+    elif engine.pool.timed_out:
+        fired.insert(0, "search")
+
+    found = {}
+    for record in records:
+        if record.solution is not None:
+            one = _verified(engine.instance, engine.plan(record.solution))
+            proof = one._replace(proven=record.status == "optimal", gap=record.gap)
+            found[record.name] = proof if exact else one
+    front = _front(list(found.values()), settings, choice, lower_bounds, fired)
+
+    def entry(record: Record[Any]) -> dict[str, Any]:
+        one = found.get(record.settled_by or record.name)
+        return _entry(record, exact) | {"plan": one and _name_on(front, one)}
+
+    account = {"payoff": list(map(entry, payoff)), "points": list(map(entry, points))}
+    return Front(front.rows, front.plans, {**front.account, **account})
+
+
+def front_of_plans(
+    instance: Instance,
+    settings: Solve,
+    choice: Choice,
+    plans: Iterable[Plan],
+    timed_out: bool,
+    lower_bounds: Mapping[str, float],
+) -> Front:
+    """The front of plans that a search found by itself."""
+    found = [_verified(instance, plan) for plan in plans]
+    return _front(found, settings, choice, lower_bounds, ["search"] if timed_out else [])
+
+
+def _verified(instance: Instance, plan: Plan) -> _Found:
+    plan = certify(instance, plan)
+    return _Found(plan, dict(zip(OBJECTIVES, plan.objectives or (), strict=True)))
+
+
+def _front(
+    found: list[_Found],
+    settings: Solve,
+    choice: Choice,
+    lower_bounds: Mapping[str, float],
+    fired: list[str],
+) -> Front:
+    kept = _efficient(found, settings)
+    extreme_gaps = {
+        name: relative_gap(min(one.values[name] for one in kept), lower_bounds[name])
+        for name in settings.objectives
+        if name in lower_bounds
+    }
+    if len(settings.objectives) == 1 and kept[0].gap is None:
+        # With one objective, its lower bound is a bound on the whole question.
+        kept[0] = kept[0]._replace(gap=extreme_gaps.get(settings.objectives[0]))
+
+    digits = max(2, len(str(len(kept))))
+    named = {f"plan-{number:0{digits}}": one for number, one in enumerate(kept, start=1)}
+    rows = tuple(
+        Row(name, Objectives(**one.values), "optimal" if one.proven else "feasible", one.gap)
+        for name, one in named.items()
+    )
+    account = {
+        **choice,
+        "solver": settings.solver,
+        "objectives": list(settings.objectives),
+        "limits": settings.upper_limits,
+        "payoff": [],
+        "points": [],
+        "lower_bounds": dict(lower_bounds),
+        "extreme_gaps": extreme_gaps,
+        "time_limits_fired": fired,
+        "warnings": _warn_of_time_limits(fired),
+    }
+    return Front(rows, {name: one.plan for name, one in named.items()}, account)
+
+
+def _efficient(found: list[_Found], settings: Solve) -> list[_Found]:
+    """The non-dominated plans within the limits, from the best in the leading objective."""
+
+    def vector(one: _Found) -> list[float]:
+        return [one.values[name] for name in settings.ranked_objectives]
+
+    allowed = [one for one in found if within(one.values, settings.upper_limits, TOLERANCE)]
+    if not allowed:
+        least = {name: min(one.values[name] for one in found) for name in OBJECTIVES if found}
+        raise NoPlanError(outside_limits(settings, least))
+    # Of twins, the proven one stays.
+    allowed.sort(key=lambda one: (not one.proven, vector(one)))
+    return sorted((allowed[at] for at in non_dominated(list(map(vector, allowed)))), key=vector)
+
+
+def _name_on(front: Front, one: _Found) -> str | None:
+    """The name of this plan or its twin; None if it was dominated."""
+    values = Objectives(**one.values)
+    twins = (row for row in front.rows if covers(values, row.objectives))
+    return next((row.plan for row in twins if covers(row.objectives, values)), None)
+
+
+def _entry(record: Record[Any], exact: bool) -> dict[str, Any]:
+    entry = {key: value for key, value in vars(record).items() if key != "solution"}
+    if exact:
+        return entry
+    # A proof about the pool is no proof about the problem.
+    in_pool = {key: entry[key] for key in ("status", "bound", "gap")}
+    status = "feasible" if record.values else "unknown"
+    return entry | {"status": status, "bound": None, "gap": None, "in_pool": in_pool}
+
+
+def _warn_of_time_limits(fired: list[str]) -> list[str]:
+    if not fired:
+        return []
+    places = ", ".join(fired[:5]) + (f" and {len(fired) - 5} more" if len(fired) > 5 else "")
+    warning = (
+        f"The time limit stopped work on {places}. Better plans may exist, and another run may "
+        "give another front. Raise solve.time_limit to let it finish."
+    )
+    _log.warning(warning)
+    return [warning]

@@ -1,0 +1,96 @@
+"""The exact and hybrid methods behind one face, with solutions that pass between jobs as JSON.
+
+Models are built on first use: the job that only turns solutions into plans never loads CVXPY.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from quakeroute.files import PathLike, read_json
+from quakeroute.milp.oracle import Options, Oracle, Outcome
+from quakeroute.problem.instance import Instance, read_instance
+from quakeroute.problem.plan import Plan
+from quakeroute.problem.plan_file import plan_from_json, plan_to_json
+from quakeroute.search.pool import Pool, read_pool
+from quakeroute.solve.selection import Selection, selected_plan
+from quakeroute.study.solve import SECONDS_FOR_A_SOLVE, Solve
+
+if TYPE_CHECKING:
+    from quakeroute.solve.pool_oracle import PoolOracle
+
+
+def solver_options(settings: Solve, *, verbose: bool = False) -> Options:
+    """A study's settings for one solve."""
+    seconds = settings.time_limit or SECONDS_FOR_A_SOLVE
+    return Options(settings.solver, settings.gap, seconds, verbose)
+
+
+class ExactEngine:
+    """Solves over every plan that the rules allow."""
+
+    def __init__(self, instance: Instance, settings: Solve) -> None:
+        self.instance, self._formulation = instance, settings.formulation
+
+    @cached_property
+    def _oracle(self) -> Oracle[Plan]:
+        from quakeroute.exact.oracle import exact_oracle
+
+        return exact_oracle(self.instance, self._formulation)
+
+    def minimise(
+        self,
+        weights: Mapping[str, float],
+        limits: Mapping[str, float],
+        options: Options,
+        start: Any = None,
+    ) -> Outcome[Any]:
+        """See `Oracle`."""
+        known = None if start is None else self.plan(start)
+        outcome: Outcome[Any] = self._oracle.minimise(weights, limits, options, known)
+        return replace(outcome, solution=outcome.solution and plan_to_json(outcome.solution))
+
+    def plan(self, solution: Any) -> Plan:
+        """The plan that a solution stands for."""
+        return plan_from_json(solution)
+
+
+class PoolEngine:
+    """Solves over the plans that the search's pool can make."""
+
+    def __init__(self, instance: Instance, settings: Solve, pool: Pool) -> None:
+        self.instance, self.pool, self._gap = instance, pool, settings.gap
+
+    @cached_property
+    def _oracle(self) -> PoolOracle:
+        from quakeroute.solve.pool_oracle import PoolOracle
+
+        return PoolOracle(self.instance, self.pool, self._gap)
+
+    def minimise(
+        self,
+        weights: Mapping[str, float],
+        limits: Mapping[str, float],
+        options: Options,
+        start: Selection | None = None,
+    ) -> Outcome[Any]:
+        """See `Oracle`."""
+        return self._oracle.minimise(weights, limits, options, start)
+
+    def plan(self, solution: Selection) -> Plan:
+        """The plan that a solution stands for."""
+        return selected_plan(self.instance, self.pool, solution)
+
+
+Engine = ExactEngine | PoolEngine
+
+
+def read_engine(paths: Mapping[str, PathLike], settings: Solve) -> Engine:
+    """The engine for a job's `method`, `instance` and, for the hybrid method, `pool` files."""
+    instance = read_instance(paths["instance"])
+    if read_json(paths["method"])["method"] == "exact":
+        return ExactEngine(instance, settings)
+    return PoolEngine(instance, settings, read_pool(paths["pool"]))

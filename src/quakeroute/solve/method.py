@@ -1,0 +1,35 @@
+"""Which method solves a study, and why."""
+
+from typing import Literal, TypedDict
+
+from quakeroute.errors import InputError
+from quakeroute.exact.size import is_practical, too_large
+from quakeroute.jobs import announce
+from quakeroute.problem.instance import Instance
+from quakeroute.study.solve import Solve
+
+
+class Choice(TypedDict):
+    """The content of `work/method.json`."""
+
+    method: Literal["exact", "hybrid", "nsga2"]
+    reason: str
+
+
+def choose_method(instance: Instance, settings: Solve) -> Choice:
+    """Settle `auto` by size, and refuse an `exact` that would not fit in memory."""
+    if settings.method == "exact" and (why := too_large(instance)):
+        raise InputError("solve.method", why)
+    if settings.method != "auto":
+        return Choice(method=settings.method, reason="The study asks for it.")
+
+    size = (
+        f"{len(instance.points)} points, {len(instance.depots)} depots and "
+        f"{len(instance.scenarios)} scenarios"
+    )
+    if is_practical(instance):
+        choice = Choice(method="exact", reason=f"With {size}, the best plans can be proven.")
+    else:
+        choice = Choice(method="hybrid", reason=f"With {size}, a proof would take too long.")
+    announce(f"method: auto chose {choice['method']}. {choice['reason']}")
+    return choice

@@ -1,0 +1,59 @@
+"""From the payoff rows to the ε grid, or to the reason why there is no plan."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from quakeroute.errors import NoPlanError
+from quakeroute.front.grid import Grid
+from quakeroute.front.record import Record
+from quakeroute.study.solve import Solve
+
+if TYPE_CHECKING:
+    from quakeroute.solve.engines import Engine
+
+
+def span_grid(rows: Sequence[Record[Any]], settings: Solve, engine: Callable[[], Engine]) -> Grid:
+    """The grid over the rows that found a plan; raises NoPlanError if none did.
+
+    `engine` is called only then, to find out why.
+    """
+    payoff = [row.values for row in rows if row.values]
+    if not payoff:
+        raise NoPlanError(_why_no_plan(rows, settings, engine()))
+    return Grid(settings.ranked_objectives, settings.grid, settings.upper_limits, payoff)
+
+
+def _why_no_plan(rows: Sequence[Record[Any]], settings: Solve, engine: Engine) -> str:
+    from quakeroute.solve.engines import ExactEngine, solver_options
+
+    options, exact = solver_options(settings), isinstance(engine, ExactEngine)
+    if exact and any(row.status == "infeasible" for row in rows):
+        from quakeroute.exact.explain import explain_infeasible
+
+        return explain_infeasible(engine.instance, settings.upper_limits, options)
+    if exact or any(row.timed_out for row in rows):
+        return (
+            f"no plan was found in {options.time_limit:g} s, which does not mean that none exists. "
+            f"Raise solve.time_limit{', or use method: hybrid' if exact else ''}."
+        )
+    least = {
+        name: engine.minimise({name: 1.0}, {}, options).values.get(name)
+        for name in settings.upper_limits
+    }
+    return outside_limits(settings, {name: at for name, at in least.items() if at is not None})
+
+
+def outside_limits(settings: Solve, least: dict[str, float]) -> str:
+    """Says that the search missed the limits; `least` is the best it found in each objective."""
+    missed = [
+        f"{name} is limited to {limit:,.10g}, and the least found is {least[name]:,.2f}"
+        for name, limit in settings.upper_limits.items()
+        if least.get(name, 0.0) > limit
+    ]
+    cause = "; ".join(missed) or "each can be met alone, but no plan found meets them together"
+    return (
+        f"the search found no plan within solve.limits: {cause}. That does not prove that none "
+        "exists. Loosen the limits, or search longer (solve.search)."
+    )

@@ -1,0 +1,100 @@
+"""The hybrid method's oracle: the best plan that the pool's designs and responses can make."""
+
+import math
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from quakeroute.milp.oracle import Options, Outcome, Status, relative_gap, weighted_sum
+from quakeroute.problem.instance import Instance
+from quakeroute.search.pool import Pool
+from quakeroute.solve.pool_model import DesignModel
+from quakeroute.solve.selection import Selection
+
+# The effort on one design is counted in nodes, so that it ends alike on any machine.
+_HIGHS = {"mip_max_nodes": 200}
+
+
+class PoolOracle:
+    """Branches on the design first, since a blend of designs makes a uselessly weak relaxation.
+
+    Designs are solved in the order of their own relaxations, until no other can win. `optimal`
+    and `infeasible` speak of the pool only.
+    """
+
+    def __init__(self, instance: Instance, pool: Pool, gap: float) -> None:
+        self._instance, self._pool, self._gap = instance, pool, gap
+        design = pool.column("design")
+        self._entries = [np.flatnonzero(design == each).tolist() for each in np.unique(design)]
+        self._relaxed = [
+            DesignModel(instance, pool, entries, relaxed=True) for entries in self._entries
+        ]
+
+    def minimise(
+        self,
+        weights: Mapping[str, float],
+        limits: Mapping[str, float],
+        options: Options,
+        start: Selection | None = None,
+    ) -> Outcome[Selection]:
+        """Minimise the weighted sum of objectives, each at most its limit."""
+        began = time.perf_counter()
+        options = replace(options, gap=self._gap, highs={**_HIGHS, **options.highs})
+        bounds = [self._bound(model, weights, limits, options) for model in self._relaxed]
+        best: Outcome[Selection] = Outcome("unknown")
+        value, timed_out = math.inf, False
+        for design in np.argsort(bounds, kind="stable"):
+            if bounds[design] == math.inf or self._closed(value, bounds[design]):
+                break
+            left = replace(options, time_limit=began + options.time_limit - time.perf_counter())
+            model = DesignModel(self._instance, self._pool, self._entries[design])
+            outcome = model.oracle.minimise(weights, limits, left, start)
+            timed_out |= outcome.timed_out
+            if outcome.status == "infeasible":
+                bounds[design] = math.inf
+            elif outcome.bound is not None:
+                bounds[design] = max(bounds[design], outcome.bound)
+            if outcome.values and weighted_sum(weights, outcome.values) < value:
+                best, value = outcome, weighted_sum(weights, outcome.values)
+
+        bound = min(bounds, default=math.inf)
+        status: Status = "infeasible" if bound == math.inf else "unknown"
+        if best.solution is not None:
+            best = self._with_cheapest_hauls(best.solution, options) or best
+            value = weighted_sum(weights, best.values)
+            status = "optimal" if self._closed(value, bound) else "feasible"
+        return replace(
+            best,
+            status=status,
+            bound=bound if math.isfinite(bound) else None,
+            gap=relative_gap(value, bound) if best.values else None,
+            seconds=time.perf_counter() - began,
+            timed_out=timed_out,
+        )
+
+    def _closed(self, value: float, bound: float) -> bool:
+        gap = relative_gap(value, bound) if value < math.inf else None
+        return gap is not None and gap <= self._gap + 1e-9
+
+    @staticmethod
+    def _bound(
+        model: DesignModel,
+        weights: Mapping[str, float],
+        limits: Mapping[str, float],
+        options: Options,
+    ) -> float:
+        outcome = model.oracle.minimise(weights, limits, replace(options, verbose=False))
+        if outcome.status == "infeasible":
+            return math.inf
+        return -math.inf if outcome.bound is None else outcome.bound
+
+    def _with_cheapest_hauls(
+        self, chosen: Selection, options: Options
+    ) -> Outcome[Selection] | None:
+        """Haul for just these responses: a pick of 0.999999 must not leave the stock short."""
+        model = DesignModel(self._instance, self._pool, chosen["entries"])
+        tight = replace(options, gap=min(options.gap, 1e-9), verbose=False)
+        outcome = model.oracle.minimise({"cost": 1.0}, {}, tight, chosen)
+        return outcome if outcome.values else None
