@@ -1,0 +1,94 @@
+"""What a plan means for people: need met, waits, and who gets nothing."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quakeroute.problem.instance import Array, Instance
+from quakeroute.problem.plan import Objectives, Plan
+from quakeroute.problem.verdict import InvalidPlanError, Outcome
+from quakeroute.problem.verify import exceeds, verify
+
+
+class Service(NamedTuple):
+    """Waits are minutes to a point's last arrival, and count only the points that are visited.
+
+    `unserved` is the expected number of points that need something and get nothing.
+    """
+
+    share_met: float
+    typical_wait: float
+    worst_wait: float
+    unserved: float
+
+
+@dataclass(frozen=True, eq=False)
+class Measures:
+    """One plan's results. The arrays are by scenario, update and point, in units of any good."""
+
+    instance: Instance
+    depots: tuple[str, ...]
+    objectives: Objectives
+    outcome: Outcome
+
+    @cached_property
+    def need(self) -> Array:
+        return (self.instance.demand[:, None] + self.instance.extra_demand).sum(axis=3)
+
+    @cached_property
+    def left(self) -> Array:
+        return self.outcome.left.sum(axis=3)
+
+    @cached_property
+    def met(self) -> Array:
+        """Each point's share of need met; 1 where it needs nothing."""
+        return 1 - np.divide(
+            self.left, self.need, out=np.zeros_like(self.need), where=self.need > 0
+        )
+
+    @cached_property
+    def unserved(self) -> NDArray[np.bool_]:
+        return exceeds(self.need, 0.0) & ~exceeds(self.need, self.left)
+
+    @cached_property
+    def overall(self) -> Service:
+        return self._service(self.instance.probability[:, None] * self.instance.update_probability)
+
+    @cached_property
+    def by_scenario(self) -> list[Service]:
+        return [
+            self._service(weights, s) for s, weights in enumerate(self.instance.update_probability)
+        ]
+
+    @property
+    def lowest_share_met(self) -> float:
+        """In the worst scenario that can happen."""
+        shares = np.array([service.share_met for service in self.by_scenario])
+        return float(shares[self.instance.probability > 0].min())
+
+    def in_update(self, s: int, u: int) -> Service:
+        return self._service(np.ones(()), s, u)
+
+    def _service(self, weights: Array, *at: int) -> Service:
+        def expected(values: NDArray) -> float:
+            return float((weights * values[at].sum(axis=-1)).sum())
+
+        waits, need, visited = self.outcome.last_arrival, expected(self.need), self.outcome.visited
+        return Service(
+            share_met=1 - expected(self.left) / need if need else 1.0,
+            typical_wait=expected(waits) / (expected(visited) or 1.0),
+            worst_wait=float(np.where(weights > 0, waits[at].max(axis=-1), 0.0).max()),
+            unserved=expected(self.unserved),
+        )
+
+
+def measure(instance: Instance, plan: Plan) -> Measures:
+    """Verify a plan and measure it; raises InvalidPlanError."""
+    verdict = verify(instance, plan)
+    if verdict.objectives is None or verdict.outcome is None:
+        raise InvalidPlanError(verdict.violations)
+    depots = tuple(depot for depot in instance.depots if depot in plan.depots)
+    return Measures(instance, depots, verdict.objectives, verdict.outcome)

@@ -1,0 +1,119 @@
+"""An instance's names and units for readers. Every extra that it draws on is optional."""
+
+import json
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from quakeroute.analysis.wording import figure, isolate, short_figure
+from quakeroute.problem.instance import Array, Instance
+
+_SITE_KINDS = ("centre", "depot", "point")
+
+
+class Site(NamedTuple):
+    """`number` counts through the centres, then the depots, then the points."""
+
+    number: int
+    kind: str
+    label: str
+    name: str
+
+
+class Terms:
+    """What to call an instance's sites, goods and money."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.currency = str(instance.dataset.attrs.get("currency", ""))
+        self.unit_mass = self.numbers("unit_mass", "commodity")  # kg
+        self.convoy_size = self._multiple("convoy_size")
+        self.sorties_per_flight = self._multiple("sorties_per_flight")
+
+    def numbers(self, name: str, *dims: str) -> Array | None:
+        """An extra variable, or None if it is absent or is not what its name suggests."""
+        variable = self.instance.dataset.get(name)
+        if variable is None or set(variable.dims) != set(dims) or variable.dtype.kind not in "fiub":
+            return None
+        values = variable.transpose(*dims).to_numpy().astype(float)
+        return values if np.isfinite(values).all() else None
+
+    def texts(self, name: str, dim: str) -> dict[str, str]:
+        """An extra variable of words, by label, less its blanks."""
+        variable = self.instance.dataset.get(name)
+        if variable is None or variable.dims != (dim,):
+            return {}
+        words = zip(self.instance.index[dim], variable.to_numpy().tolist(), strict=True)
+        return {label: text for label, text in words if isinstance(text, str) and text.strip()}
+
+    def sentences(self, attribute: str) -> list[str]:
+        """The `notes`, `warnings` or `credits`: a JSON list, or one plain sentence."""
+        text = str(self.instance.dataset.attrs.get(attribute, "[]"))
+        try:
+            parsed = json.loads(text)
+        except ValueError:
+            parsed = text
+        return [str(each) for each in parsed] if isinstance(parsed, list) else [text]
+
+    def _multiple(self, name: str) -> int:
+        value = self.numbers(name)
+        return 1 if value is None else max(1, int(value))
+
+    @cached_property
+    def sites(self) -> dict[tuple[str, str], Site]:
+        """Every site, by kind and label."""
+        sites: dict[tuple[str, str], Site] = {}
+        for kind in _SITE_KINDS:
+            names = self.texts(f"{kind}_name", kind)
+            for label in self.instance.index[kind]:
+                sites[kind, label] = Site(len(sites), kind, label, names.get(label, label))
+        return sites
+
+    def name(self, kind: str, label: str) -> str:
+        return self.sites[kind, label].name
+
+    @cached_property
+    def lonlat(self) -> Array | None:
+        """One row for each site, if all have a position."""
+        parts = [[self.numbers(f"{k}_{axis}", k) for k in _SITE_KINDS] for axis in ("lon", "lat")]
+        columns = [[part for part in axis if part is not None] for axis in parts]
+        if any(len(column) < len(_SITE_KINDS) for column in columns):
+            return None
+        lonlat = np.column_stack([np.concatenate(column) for column in columns])
+        return lonlat if (abs(lonlat) <= (180, 90)).all() else None
+
+    @property
+    def map_credit(self) -> str:
+        """OpenStreetMap's licence asks for its credit on the map itself."""
+        credited = any("OpenStreetMap" in credit for credit in self.sentences("credits"))
+        return "Map data © OpenStreetMap contributors (ODbL)." if credited else ""
+
+    @property
+    def unit_note(self) -> str:
+        units = self.texts("unit_description", "commodity")
+        meanings = "; ".join(f"{isolate(good)}: {isolate(unit)}" for good, unit in units.items())
+        return f"Goods are in units. One unit of {meanings}." if units else "Goods are in units."
+
+    def money(self, amount: float) -> str:
+        return f"{self.currency} {short_figure(amount)}".strip()
+
+    @property
+    def cost_title(self) -> str:
+        return f"Cost ({self.currency})" if self.currency else "Cost"
+
+    @property
+    def bulk_unit(self) -> str:
+        return "m³" if self.unit_mass is None else "tonnes"
+
+    def bulk(self, units: Array) -> Array:
+        """Tonnes where masses are known, else m³, summed over the last axis (commodity)."""
+        return units @ (
+            self.instance.unit_volume if self.unit_mass is None else self.unit_mass / 1e3
+        )
+
+    def bulk_text(self, units: Array) -> str:
+        text = figure(float(self.bulk(units)))
+        return (
+            "1 tonne" if (text, self.bulk_unit) == ("1", "tonnes") else f"{text} {self.bulk_unit}"
+        )

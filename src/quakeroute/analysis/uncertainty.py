@@ -1,0 +1,93 @@
+"""The value of the stochastic solution (VSS) and of perfect information (EVPI)."""
+
+import numpy as np
+import xarray as xr
+
+from quakeroute.analysis.finding import Finding, Table
+from quakeroute.analysis.solver import Solver
+from quakeroute.analysis.subject import Subject, restricted
+from quakeroute.analysis.wording import figure, percent, short_figure
+from quakeroute.jobs import progress
+from quakeroute.problem.instance import Instance
+from quakeroute.problem.variables import VARIABLES
+
+
+def analyse(subject: Subject) -> Finding:
+    instance, solver = subject.sample, Solver(subject)
+    hedged = solver.best_of_study()
+    lowered, naive = solver.best_responses(instance, solver.best_plan(average_instance(instance)))
+    failing = float(instance.probability @ instance.shares_above(lowered).any(axis=1))
+    if not failing:  # then it is one more plan for the same problem
+        hedged = min(hedged, naive, key=solver.score)
+    foreseen = np.zeros(3)
+    for s in progress(range(len(instance.scenarios)), "scenarios foreseen"):
+        known = instance.select_scenarios([s])
+        best = solver.best_plan(known, [restricted(hedged, known)])
+        foreseen += instance.probability[s] * np.array(best.objectives)
+
+    # The weighted sum is given in the units of one objective: money, where that counts.
+    unit = next(at for at in (2, 0, 1) if solver.weights[at] > 0)
+    plans = {
+        "Planned for the average scenario": np.array(naive.objectives),
+        "Planned for all scenarios": np.array(hedged.objectives),
+        "Knowing the scenario in advance": foreseen,
+    }
+    scores = [float(solver.weights @ values / solver.weights[unit]) for values in plans.values()]
+    vss, evpi = scores[0] - scores[1], max(scores[1] - scores[2], 0.0)
+
+    def amount(value: float) -> str:
+        if unit == 2:
+            return subject.terms.money(value)
+        return f"{short_figure(value)} {('units', 'minutes')[unit]}"
+
+    verdict = f"Planning for all scenarios is worth {amount(max(vss, 0))} (VSS)."
+    if failing:
+        verdict = (
+            f"A plan for the average scenario misses the minimum shares {percent(failing)} of the "
+            "time, so planning for all scenarios is worth more than any price (VSS)."
+        )
+        verdict += f" Even excused from them, it is {amount(vss)} worse." * (vss > 0)
+    rows = [
+        [name, short_figure(unmet), short_figure(waiting), subject.terms.money(cost), amount(score)]
+        for (name, (unmet, waiting, cost)), score in zip(plans.items(), scores, strict=True)
+    ]
+    prices = solver.weights / solver.weights[unit]
+    notes = [
+        f"By the study's weights a unit of unmet need counts as {figure(prices[0])}, a minute's "
+        f"wait at one point as {figure(prices[1])}, and a unit of money as {figure(prices[2])}."
+    ]
+    columns = ["Stage 1", "Unmet (units)", "Total waiting (min)", "Cost", "Weighted sum"]
+    return Finding(
+        "What is it worth to plan for uncertainty?",
+        "Depots and stock are chosen for the average scenario, for all scenarios, and with "
+        "foresight; then each choice meets every scenario.",
+        f"{verdict} Knowing the damage in advance would be worth {amount(evpi)} more (EVPI).",
+        [Table("", columns, rows)],
+        notes + subject.sample_notes,
+        {"vss": vss, "evpi": evpi, "chance_of_missed_shares": failing},
+        estimate=not solver.proven,
+    )
+
+
+def average_instance(instance: Instance) -> Instance:
+    """One scenario of mean need, times and fleets, with the links that exist more often than not."""
+    data = instance.dataset
+    chance = xr.DataArray(instance.probability, dims="scenario")
+    updates = xr.DataArray(instance.update_probability, dims=("scenario", "update"))
+    averages = {"probability": xr.DataArray(1.0), "update_probability": xr.DataArray(1.0)}
+    for name, variable in VARIABLES.items():
+        if name not in averages:
+            values = data[name]
+            weight = chance * updates if "update" in variable.dims else chance
+            if "scenario" in variable.dims:
+                values = values.broadcast_like(weight)
+                mean = values.weighted(weight).mean(weight.dims)
+                values = mean.where((values.notnull() * weight).sum(weight.dims) >= 0.5 - 1e-9)
+            averages[name] = np.floor(values + 0.5) if variable.kind == "count" else values
+    averages["road_time"] = averages["road_time"].where(averages["road_cost"].notnull())
+    labels = {dim: data[dim] for dim in data.dims if dim in data.coords}
+    labels |= {"scenario": ["average"], "update": ["average"]}
+    average = Instance.from_dataset(xr.Dataset(averages, labels, data.attrs))
+    # A point that is mostly cut off has no road in the average scenario, and so no minimum by road.
+    reached = np.isfinite(average.road_time).any(axis=(1, 2, 4))[:, len(average.depots) :]
+    return average.replace(min_share_road=average.min_share_road * reached[..., None])

@@ -1,0 +1,84 @@
+"""The folder of files that carries one plan into other tools."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from quakeroute.analysis.measures import Measures, measure
+from quakeroute.analysis.roles import find_plan
+from quakeroute.analysis.terms import Terms
+from quakeroute.analysis.wording import isolate
+from quakeroute.files import atomic_path
+from quakeroute.jobs import progress
+from quakeroute.problem.plan import Plan
+from quakeroute.report.figures import draw_timeline, draw_tradeoff, label_text
+from quakeroute.report.findings import Findings
+from quakeroute.report.front_view import view_front
+from quakeroute.report.geography import Geography, Traces
+from quakeroute.report.geopackage import write_geopackage
+from quakeroute.report.journeys import flights_of, hauls_of, journeys_of, tours_of
+from quakeroute.report.map_figure import draw_map
+from quakeroute.report.scenario_list import middle_scenario
+from quakeroute.report.sheets import sheet_name, write_sheets
+from quakeroute.report.spreadsheets import write_csv, write_workbook
+from quakeroute.report.tables import plan_tables, summary_table
+from quakeroute.study.report import Report
+
+
+def export_study(findings: Findings, settings: Report, folder: Path) -> None:
+    """Replace `folder` with the exports of the plan that `settings` names."""
+    terms, front = findings.terms, findings.front
+    label = front.rows[find_plan(front, settings, settings.plan, "report.plan")].plan
+    with atomic_path(folder) as scratch:
+        title = f"{isolate(findings.title)}, {label}"
+        export_plan(terms, front.plans[label], findings.geography, title, scratch)
+        view = view_front(terms.instance, front, settings)
+        draw_tradeoff(terms, view, scratch / "figures" / "tradeoff")
+
+
+def export_plan(
+    terms: Terms, plan: Plan, geography: Geography | None, title: str, folder: Path
+) -> None:
+    """Tables, workbook, vehicle sheets, figures and GeoPackage of any certified plan."""
+    measures = measure(terms.instance, plan)
+    tables = plan_tables(terms, plan, measures)
+    for name, table in tables.items():
+        write_csv(table, folder / f"{name}.csv")
+    write_workbook(
+        {"summary": summary_table(terms, measures, title), **tables}, folder / "plan.xlsx"
+    )
+    traces = {}
+    if geography:
+        hauls = hauls_of(terms, plan)
+        for scenario in progress(terms.instance.scenarios, "scenarios traced"):
+            traces[scenario] = geography.trace(scenario, hauls + tours_of(terms, plan, scenario))
+        write_geopackage(terms, plan, measures, traces, folder / "plan.gpkg")
+    _write_all_sheets(terms, plan, traces, title, folder / "sheets")
+    _draw_middle_scenario(terms, plan, measures, traces, folder / "figures")
+
+
+def _write_all_sheets(
+    terms: Terms, plan: Plan, traces: Mapping[str, Traces], title: str, folder: Path
+) -> None:
+    hauls = [("In every scenario, before the damage is known.", hauls_of(terms, plan))]
+    write_sheets(terms, title, hauls, next(iter(traces.values()), None), folder / "hauls.html")
+    for number, scenario in enumerate(terms.instance.scenarios, 1):
+        when = f"Scenario {isolate(scenario)}"
+        groups = [(f"{when}.", tours_of(terms, plan, scenario))] + [
+            (f"{when}, update {isolate(update)}.", flights_of(terms, plan, scenario, update))
+            for update in terms.instance.updates
+        ]
+        write_sheets(
+            terms, title, groups, traces.get(scenario), folder / sheet_name(number, scenario)
+        )
+
+
+def _draw_middle_scenario(
+    terms: Terms, plan: Plan, measures: Measures, traces: Mapping[str, Traces], folder: Path
+) -> None:
+    instance, s = terms.instance, middle_scenario(terms.instance)
+    day = instance.scenarios[s], instance.updates[instance.update_probability[s].argmax()]
+    journeys = journeys_of(terms, plan, *day)
+    title = "Scenario {}, update {}".format(*map(label_text, day))
+    draw_timeline(journeys, title, folder / "timeline")
+    if traces:
+        draw_map(terms, measures, day, journeys, traces[day[0]], title, folder / "map")

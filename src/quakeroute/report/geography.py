@@ -1,0 +1,150 @@
+"""Where things are: sites, streets, damage, and the streets that each leg follows."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import shapely
+import xarray as xr
+from numpy.typing import NDArray
+from pyproj import CRS
+
+from quakeroute.analysis.terms import Terms
+from quakeroute.city.area import to_metres
+from quakeroute.city.model import City
+from quakeroute.problem.instance import Array
+from quakeroute.report.journeys import Journey, Leg
+
+Rows = NDArray[np.int64]
+_MAIN_ROADS = ("motorway", "trunk", "primary", "secondary")
+
+
+class Grid(NamedTuple):
+    """Square cells of `size` metres. `cells` numbers those with data, row by row from the north."""
+
+    left: float
+    top: float
+    size: float
+    columns: int
+    rows: int
+    cells: Rows
+
+
+class Damage(NamedTuple):
+    closed: Rows  # streets
+    slowed: Rows  # streets
+    bridges: Array  # x and y of each closed bridge
+    shaking: Array | None  # intensity (MMI) in each of the grid's cells
+
+
+@dataclass(frozen=True, eq=False)
+class Geography:
+    """Positions in metres. Without a city there are no streets, and every leg is straight."""
+
+    crs: CRS
+    places: Array  # site, then x and y
+    city: City | None = None
+    scenarios: xr.Dataset | None = None
+
+    @cached_property
+    def streets(self) -> gpd.GeoDataFrame:
+        """One of the city's edges for each street, in order, and whether it is a `main` road."""
+        assert self.city is not None
+        edges = self.city.edges.drop_duplicates("street").sort_values("street")
+        return edges.assign(main=edges["highway"].str.startswith(_MAIN_ROADS))
+
+    @cached_property
+    def grid(self) -> Grid | None:
+        if self.scenarios is None or not self.scenarios["mmi"].notnull().any():
+            return None
+        x, y = self._positions("cell").T
+        size = float(self.scenarios.attrs["cell_size_m"])
+        column, row = (np.rint(offset / size).astype(int) for offset in (x - x.min(), y.max() - y))
+        columns, rows = int(column.max()) + 1, int(row.max()) + 1
+        corner = float(x.min() - size / 2), float(y.max() + size / 2)
+        return Grid(*corner, size, columns, rows, row * columns + column)
+
+    def damage(self, scenario: str) -> Damage | None:
+        if self.scenarios is None:
+            return None
+        data = self.scenarios[["street_speed", "bridge_closed", "mmi"]].sel(scenario=scenario)
+        speed, shaking = data["street_speed"].to_numpy(), data["mmi"].to_numpy()
+        return Damage(
+            closed=np.flatnonzero(speed == 0),
+            # Milder delays touch nearly every street, and would hide the closures.
+            slowed=np.flatnonzero((speed > 0) & (speed <= 50)),
+            bridges=self._positions("bridge")[data["bridge_closed"].to_numpy().astype(bool)],
+            shaking=shaking if np.isfinite(shaking).all() else None,
+        )
+
+    def _positions(self, what: str) -> Array:
+        assert self.scenarios is not None
+        lonlat = [self.scenarios[f"{what}_{axis}"].to_numpy() for axis in ("lon", "lat")]
+        return to_metres(np.column_stack(lonlat), self.crs)
+
+    def trace(self, scenario: str, journeys: Iterable[Journey]) -> "Traces":
+        """Find the streets of all these journeys at once, which is far quicker than one by one."""
+        if self.city is None or self.scenarios is None:
+            return Traces(self, {})
+        # Imported here because a study without a city would pay a second for it.
+        from quakeroute.hazard.routes import haul_edges, leg_edges
+
+        journeys = list(journeys)
+        hauls, tours = (
+            list(dict.fromkeys(leg for each in journeys if each.kind == kind for leg in each.legs))
+            for kind in ("haul", "tour")
+        )
+        links = [(leg.origin.label, leg.destination.label) for leg in hauls]
+        legs = [(leg.origin.label, leg.destination.label, leg.route) for leg in tours]
+        edges = [
+            *(haul_edges(self.city, links) if links else []),
+            *(leg_edges(self.city, self.scenarios, scenario, legs) if legs else []),
+        ]
+        return Traces(self, dict(zip(hauls + tours, edges, strict=True)))
+
+
+@dataclass(frozen=True, eq=False)
+class Traces:
+    """The rows of the city's edges along each leg that goes by road, in driving order."""
+
+    geography: Geography
+    edges: dict[Leg, Rows]
+
+    def along(self, journey: Journey, column: str) -> list[NDArray | None]:
+        """A column of the edges for each leg; None for a leg that is drawn straight."""
+        if self.geography.city is None or journey.kind == "flight":
+            return [None] * len(journey.legs)
+        values = self._columns[column]
+        return [values[self.edges[leg]] for leg in journey.legs]
+
+    @cached_property
+    def _columns(self) -> dict[str, NDArray]:
+        assert self.geography.city is not None
+        edges = self.geography.city.edges
+        return {name: edges[name].to_numpy() for name in ("street", "name", "length_m", "geometry")}
+
+    def line(self, journey: Journey) -> Array:
+        """The x and y of a whole journey, from home through every stop."""
+        places = self.geography.places
+        parts = [places[[journey.home.number]]]
+        for leg, lines in zip(journey.legs, self.along(journey, "geometry"), strict=True):
+            if lines is not None:
+                parts.append(shapely.get_coordinates(lines))
+            parts.append(places[[leg.destination.number]])
+        points = np.concatenate(parts)
+        moved = np.r_[True, (points[1:] != points[:-1]).any(axis=1)]
+        return points[moved] if moved.sum() > 1 else points[:2]
+
+
+def locate(
+    terms: Terms, city: City | None = None, scenarios: xr.Dataset | None = None
+) -> Geography | None:
+    """None for an instance without positions."""
+    if terms.lonlat is None:
+        return None
+    lon, lat = terms.lonlat[0]
+    crs = city.crs if city else CRS(proj="aeqd", lon_0=lon, lat_0=lat, datum="WGS84")
+    return Geography(crs, to_metres(terms.lonlat, crs), city, scenarios)

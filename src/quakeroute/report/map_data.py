@@ -1,0 +1,88 @@
+"""The geometry that the page's map draws, as small whole numbers that compress well."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from quakeroute.problem.instance import Array
+from quakeroute.report.geography import Damage, Geography
+
+MOST_STREETS = 80_000  # a canvas still pans smoothly
+_TOLERANCE_M = 2.0
+
+
+class MapData:
+    """The streets that are sent are those with a number here; `number` takes in more on demand."""
+
+    def __init__(self, geography: Geography) -> None:
+        self.geography = geography
+        self._origin = geography.places.mean(axis=0).round()
+        self._numbers = np.zeros(0, dtype=int)
+        self._sent: list[int] = []
+        if geography.city is not None:
+            streets = geography.streets
+            self._numbers = np.full(len(streets), -1)
+            by_rank = np.lexsort((-streets["length_m"], ~streets["main"], streets["bridge"] < 0))
+            self.number(np.sort(by_rank[:MOST_STREETS]))
+        self._background = self._numbers >= 0
+
+    @property
+    def streets_left_out(self) -> int:
+        return int((self._numbers < 0).sum())
+
+    def number(self, streets: ArrayLike) -> list[int]:
+        """The page's numbers for these streets, each as the step from the one before."""
+        streets = np.asarray(streets, dtype=int)
+        new = np.unique(streets[self._numbers[streets] < 0])
+        self._numbers[new] = np.arange(len(new)) + len(self._sent)
+        self._sent.extend(new.tolist())
+        return _steps(self._numbers[streets])
+
+    def damage(self, damage: Damage) -> dict[str, Any]:
+        return {
+            "closed": self.number(damage.closed[self._background[damage.closed]]),
+            "slowed": self.number(damage.slowed[self._background[damage.slowed]]),
+            "bridges": self._on_page(damage.bridges).tolist(),
+            "shaking": None if damage.shaking is None else _whole(10 * damage.shaking).tolist(),
+        }
+
+    def content(self) -> dict[str, Any]:
+        """Call this last, once every street that a journey uses has its number."""
+        places = self._on_page(self.geography.places)
+        return {
+            "places": places.tolist(),
+            "bounds": [*places.min(axis=0).tolist(), *places.max(axis=0).tolist()],
+            "streets": self._streets() if self._sent else None,
+            "grid": self._grid(),
+        }
+
+    def _streets(self) -> dict[str, list[int]]:
+        streets = self.geography.streets.iloc[self._sent]
+        lines = shapely.simplify(streets.geometry.to_numpy(), _TOLERANCE_M, preserve_topology=False)
+        x, y = self._on_page(shapely.get_coordinates(lines)).T
+        return {
+            "x": _steps(x),
+            "y": _steps(y),
+            "sizes": shapely.get_num_coordinates(lines).tolist(),
+            "classes": streets["main"].astype(int).tolist(),
+        }
+
+    def _grid(self) -> dict[str, Any] | None:
+        grid = self.geography.grid
+        if grid is None:
+            return None
+        left, top = self._on_page(np.array([grid.left, grid.top])).tolist()
+        return grid._asdict() | {"left": left, "top": top, "cells": _steps(grid.cells)}
+
+    def _on_page(self, points: Array) -> np.ndarray:
+        return _whole((points - self._origin) * (1, -1))
+
+
+def _whole(values: Array) -> np.ndarray:
+    return np.rint(values).astype(int)
+
+
+def _steps(values: np.ndarray) -> list[int]:
+    return np.diff(values, prepend=0).tolist()

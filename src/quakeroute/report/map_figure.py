@@ -1,0 +1,135 @@
+"""The map of one plan in one scenario and update, as PNG and SVG files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.patheffects import withStroke
+
+from quakeroute.analysis.measures import Measures
+from quakeroute.analysis.terms import Terms
+from quakeroute.problem.instance import Array
+from quakeroute.report.figures import drawing, label_text
+from quakeroute.report.geography import Damage, Geography, Traces
+from quakeroute.report.journeys import Journey
+from quakeroute.report.palette import COLOURS, LOWEST_INTENSITY, SHAKING_COLOURS
+
+_JOURNEY_STYLES = {
+    "haul": {"label": "Haul", "linewidths": 1.2},
+    "tour": {"label": "Truck tour", "linewidths": 1.3},
+    "flight": {"label": "Flight", "linewidths": 0.7, "linestyles": (0, (5, 4))},
+}
+
+
+def draw_map(
+    terms: Terms,
+    measures: Measures,
+    day: tuple[str, str],
+    journeys: Sequence[Journey],
+    traces: Traces,
+    title: str,
+    stem: Path,
+) -> None:
+    """`day` is the scenario and the update, and `journeys` is what moves then."""
+    geography = traces.geography
+    low, high = geography.places.min(axis=0), geography.places.max(axis=0)
+    half = np.maximum(high - low, 0.6 * (high - low).max()) * 0.58 + 100
+    (left, bottom), (right, top) = (low + high) / 2 - half, (low + high) / 2 + half
+    width, height = 8.5 * half / half.max()
+    with drawing(stem, width + 2.3, height + 0.7) as figure:
+        axes = figure.subplots()
+        if damage := geography.damage(day[0]):
+            _draw_shaking(axes, geography, damage)
+            _draw_streets(axes, geography, damage)
+        for kind, style in _JOURNEY_STYLES.items():
+            if lines := [traces.line(journey) for journey in journeys if journey.kind == kind]:
+                axes.add_collection(LineCollection(lines, colors=COLOURS[kind], **style))
+        _draw_points(axes, terms, measures, day, geography.places)
+        _draw_bases(axes, terms, measures, geography.places)
+        axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", title=title)
+        axes.set_axis_off()
+        _draw_scale(axes, left, bottom, right - left)
+        axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), labelspacing=0.8)
+        figure.supxlabel(terms.map_credit, size=7, color=COLOURS["muted"], wrap=True)
+
+
+def _draw_shaking(axes: Axes, geography: Geography, damage: Damage) -> None:
+    if geography.grid is None or damage.shaking is None:
+        return
+    left, top, size, columns, rows, cells = geography.grid
+    image = np.full((rows, columns), np.nan)
+    image.flat[cells] = damage.shaking
+    shown = axes.imshow(
+        image,
+        LinearSegmentedColormap.from_list("shaking", SHAKING_COLOURS),
+        vmin=LOWEST_INTENSITY,
+        vmax=LOWEST_INTENSITY + len(SHAKING_COLOURS) - 1,
+        extent=(left, left + columns * size, top - rows * size, top),
+    )
+    bar = axes.inset_axes((1.05, 0.03, 0.025, 0.25))
+    axes.figure.colorbar(shown, bar, label="Shaking (Mercalli intensity)")
+
+
+def _draw_streets(axes: Axes, geography: Geography, damage: Damage) -> None:
+    lines, main = geography.streets.geometry.to_numpy(), geography.streets["main"].to_numpy()
+    layers = (
+        (lines[~main], "street", 0.3, None),
+        (lines[main], "main-road", 0.6, None),
+        (lines[damage.slowed], "slowed", 0.8, "Half speed or less"),
+        (lines[damage.closed], "closed", 0.8, "Closed road"),
+    )
+    for chosen, colour, width, label in layers:
+        if len(chosen):
+            # One line broken by NaNs draws, and saves, far faster than a line for each street.
+            points, street = shapely.get_coordinates(chosen, return_index=True)
+            x, y = np.insert(points, np.flatnonzero(np.diff(street)) + 1, np.nan, axis=0).T
+            axes.plot(x, y, c=COLOURS[colour], lw=width, label=label, zorder=1)
+    if len(damage.bridges):
+        axes.plot(
+            *damage.bridges.T, "X", c=COLOURS["closed"], mec="white", ms=9, label="Closed bridge"
+        )
+
+
+def _draw_points(
+    axes: Axes, terms: Terms, measures: Measures, day: tuple[str, str], places: Array
+) -> None:
+    at = terms.instance.index["scenario"][day[0]], terms.instance.index["update"][day[1]]
+    x, y = places[-len(terms.instance.points) :].T
+    area = min(160, 5000 / len(x)) / (measures.need[at].max() or 1)
+    dots = {"marker": "o", "zorder": 4}
+    need, missing = 6 + area * measures.need[at], 1 - measures.met[at]
+    axes.scatter(x, y, need, "white", edgecolors=COLOURS["ink"], label="Point, by need", **dots)
+    axes.scatter(x, y, need * missing, COLOURS["short"], linewidths=0, **dots)
+    axes.scatter([], [], 30, COLOURS["short"], label="Part that never arrives", **dots)
+
+
+def _draw_bases(axes: Axes, terms: Terms, measures: Measures, places: Array) -> None:
+    centres, depots = (
+        [site for site in terms.sites.values() if site.kind == kind] for kind in ("centre", "depot")
+    )
+    opened = [depot for depot in depots if depot.label in measures.depots]
+    groups = (
+        ("Unused depot", [d for d in depots if d not in opened], "s", 5, "white", COLOURS["muted"]),
+        ("Open depot", opened, "s", 9, COLOURS["ink"], "white"),
+        ("Supply centre", centres, "^", 12, COLOURS["haul"], "white"),
+    )
+    for label, sites, marker, size, face, edge in groups:
+        if sites:
+            x, y = places[[site.number for site in sites]].T
+            axes.plot(x, y, marker, ms=size, mfc=face, mec=edge, label=label, zorder=5)
+    halo = [withStroke(linewidth=2.5, foreground="white")]
+    for site in centres + opened:
+        name, place = label_text(site.name), tuple(places[site.number])
+        style = {"textcoords": "offset points", "ha": "center", "size": 8, "zorder": 6}
+        axes.annotate(name, place, (0, 8), path_effects=halo, **style).set_in_layout(False)
+
+
+def _draw_scale(axes: Axes, left: float, bottom: float, width: float) -> None:
+    metres = 10 ** np.floor(np.log10(width / 3))
+    x, y = left + 0.02 * width, bottom + 0.02 * width
+    axes.plot([x, x + metres], [y, y], c=COLOURS["ink"], lw=1.5)
+    axes.annotate(f"{metres / 1000:g} km", (x, y), (0, 4), textcoords="offset points", size=8)

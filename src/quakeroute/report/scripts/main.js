@@ -1,0 +1,12 @@
+// Starts every part of the page. The files of this folder are joined into one script, this one last.
+
+document.body.classList.add("live");
+addEventListener("scroll", hideTip, { passive: true });
+addEventListener("beforeprint", () => findAll("details:not(.screen-only)").forEach((node) => (node.open = true)));
+
+startPlans();
+startTables();
+startTradeoff();
+startTimeline();
+startDay();
+startMap();

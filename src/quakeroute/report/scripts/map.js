@@ -1,0 +1,149 @@
+// The map: streets, damage, journeys and sites of the chosen plan, scenario and update.
+
+const JOURNEY_STYLES = {
+  haul: { width: 2, dashes: [] },
+  tour: { width: 2.2, dashes: [] },
+  flight: { width: 1.2, dashes: [5, 5] },
+};
+
+class ReliefMap {
+  constructor(canvas, geography) {
+    const names = ["ink", "muted", "short", "closed", "slowed", "haul", "tour", "flight", "street", "main-road", "font"];
+    this.palette = Object.fromEntries(names.map((name) => [name, colour(name)]));
+    Object.assign(this, { canvas, context: canvas.getContext("2d"), places: geography.places, grid: geography.grid });
+    this.streets = geography.streets && readStreets(geography.streets);
+    this.view = new Viewport(canvas, geography.bounds, () => this.redrawSoon());
+    canvas.addEventListener("pointermove", (event) => this.explain(event));
+    canvas.addEventListener("click", (event) => this.explain(event));
+    canvas.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && hideTip());
+  }
+
+  showDay(day) {
+    this.damage = day?.damage && readDamage(day.damage, this.streets, this.grid);
+    this.journeys = (day?.journeys ?? []).map((journey) => ({
+      kind: journey.kind,
+      path: journeyPath(journey, day.paths, this.streets, this.places),
+    }));
+    this.draw();
+  }
+
+  redrawSoon() {
+    this.frame ??= requestAnimationFrame(() => this.draw());
+  }
+
+  draw() {
+    const { canvas, context, view } = this;
+    const ratio = Math.max(devicePixelRatio, 1.5);
+    this.frame = null;
+    [canvas.width, canvas.height] = [view.width * ratio, view.height * ratio];
+    Object.assign(context, { lineJoin: "round", lineCap: "round" });
+    context.setTransform(ratio * view.scale, 0, 0, ratio * view.scale, ratio * view.x, ratio * view.y);
+    this.drawGround();
+    this.drawJourneys();
+    context.setTransform(ratio, 0, 0, ratio, 0, 0);
+    context.setLineDash([]);
+    this.drawSites();
+    drawScaleBar(context, view, this.palette);
+  }
+
+  stroke(path, strokeStyle, pixels, dashes = []) {
+    Object.assign(this.context, { strokeStyle, lineWidth: pixels / this.view.scale });
+    this.context.setLineDash(dashes.map((dash) => dash / this.view.scale));
+    this.context.stroke(path);
+  }
+
+  drawGround() {
+    const { damage, grid, palette, streets } = this;
+    const weight = Math.min(Math.max(this.view.scale * 12, 0.5), 2.5);
+    if (damage?.shaking && state.layers.has("shaking")) {
+      this.context.drawImage(damage.shaking, grid.left, grid.top, grid.columns * grid.size, grid.rows * grid.size);
+    }
+    if (!streets) return;
+    this.stroke(streets.minor, palette.street, weight);
+    this.stroke(streets.major, palette["main-road"], 1.8 * weight);
+    if (damage && state.layers.has("closed")) {
+      this.stroke(damage.slowed, palette.slowed, 2.2 * weight);
+      this.stroke(damage.closed, palette.closed, 2.2 * weight);
+    }
+  }
+
+  drawJourneys() {
+    const chosen = this.journeys[state.journey];
+    const shown = this.journeys.filter(({ kind }) => state.layers.has(kind));
+    for (const { kind, path } of shown) {
+      this.context.globalAlpha = chosen ? 0.18 : kind === "flight" ? 0.7 : 1;
+      this.stroke(path, this.palette[kind], JOURNEY_STYLES[kind].width, JOURNEY_STYLES[kind].dashes);
+    }
+    this.context.globalAlpha = 1;
+    if (!chosen) return;
+    this.stroke(chosen.path, "white", 7);
+    this.stroke(chosen.path, this.palette[chosen.kind], 3.5);
+  }
+
+  drawSites() {
+    const { context, palette, view } = this;
+    const { day } = state;
+    const open = new Set(study.plans[state.plan].depots);
+    const sites = study.sites.map((site, index) => ({ ...site, index, at: view.toScreen(this.places[index]) }));
+    const points = sites.slice(study.first_point);
+    const largest = Math.min(8, Math.max(3, (0.075 * Math.min(view.width, view.height) * view.scale) / view.fitted / Math.sqrt(points.length)));
+    const greatestNeed = Math.max(1e-9, ...(day?.need ?? []));
+    if (this.damage && state.layers.has("closed")) {
+      for (const place of this.damage.bridges) drawClosedBridge(context, view.toScreen(place), palette);
+    }
+    const bases = sites.slice(0, study.first_point);
+    const working = bases.filter((site) => site.kind === "centre" || open.has(site.index));
+    for (const site of bases) if (!working.includes(site)) drawDepot(context, site.at, false, palette);
+    points.forEach((site, point) => {
+      const radius = 2.5 + largest * Math.sqrt((day?.need[point] ?? 0) / greatestNeed);
+      drawPoint(context, site.at, radius, day?.met[point] ?? 1, palette);
+    });
+    for (const site of working) {
+      if (site.kind === "centre") drawCentre(context, site.at, palette);
+      else drawDepot(context, site.at, true, palette);
+    }
+    const stops = day?.journeys[state.journey]?.stops ?? [];
+    const names = [
+      ...stops.map((site, order) => ({ text: `${order + 1}. ${isolate(sites[site].name)}`, at: sites[site].at })),
+      ...working.filter((site) => !stops.includes(site.index)).map((site) => ({ text: site.name, at: site.at, large: true })),
+      ...(view.scale > 2.5 * view.fitted && !stops.length ? points.map((site) => ({ text: site.name, at: site.at })) : []),
+    ];
+    drawNames(context, names, view, palette);
+    this.canvas.dataset.scale = view.scale;
+  }
+
+  explain(event) {
+    const gaps = this.places.map((place) => distance(this.view.toScreen(place), [event.offsetX, event.offsetY]));
+    const nearest = gaps.indexOf(Math.min(...gaps));
+    if (gaps[nearest] > 16 || this.view.pointers.size) hideTip();
+    else showTip(event, study.sites[nearest].name, describeSite(nearest));
+  }
+}
+
+function describeSite(index) {
+  const { kind } = study.sites[index];
+  if (kind === "centre") return ["Supply centre"];
+  if (kind === "depot") return [study.plans[state.plan].depots.includes(index) ? "Open depot" : "Depot that this plan leaves closed"];
+  if (!state.day) return ["Distribution point"];
+  const [need, met, wait] = ["need", "met", "wait"].map((key) => state.day[key][index - study.first_point]);
+  return [
+    need > 0 ? `Needs ${count(Math.round(need), "unit")}, gets ${percent(met)}` : "Needs nothing in this scenario",
+    wait === null ? "No vehicle comes" : `Last delivery at ${clock(wait)}`,
+  ];
+}
+
+async function startMap() {
+  const canvas = find("#map");
+  if (!canvas) return;
+  const map = new ReliefMap(canvas, await unpack("geography"));
+  map.view.fit();
+  watch(["day"], () => map.showDay(state.day));
+  watch(["plan", "journey", "layers"], () => map.redrawSoon());
+  onResize(canvas, () => map.view.fit());
+  find("#zoom-in").addEventListener("click", () => map.view.zoom(1.6));
+  find("#zoom-out").addEventListener("click", () => map.view.zoom(1 / 1.6));
+  find("#zoom-fit").addEventListener("click", () => map.view.fit());
+  find("#legend").addEventListener("change", () => {
+    choose({ layers: new Set(findAll("#legend input:checked").map((box) => box.name)) });
+  });
+}
