@@ -12,6 +12,7 @@ include: "workflow/rules/solve.smk"
 include: "workflow/rules/paper.smk"
 include: "workflow/rules/analysis.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/sweep.smk"
 
 
 rule all:

@@ -14,7 +14,7 @@ LAYERS = [
     {"solve"},
     {"analysis"},
     {"report"},
-    {"respond", "runs", "api"},
+    {"respond", "runs", "api", "experiments"},
     {"cli", "__init__"},
     {"__main__"},
 ]

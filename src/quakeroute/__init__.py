@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from quakeroute.api import solve_instance
+    from quakeroute.api import Solution, solve_instance
     from quakeroute.errors import InputError, NoPlanError, QuakerouteError
     from quakeroute.problem.instance import Instance, read_instance, write_instance
     from quakeroute.problem.plan import Plan
@@ -22,6 +22,7 @@ __all__ = [
     "NoPlanError",
     "Plan",
     "QuakerouteError",
+    "Solution",
     "read_instance",
     "read_plan",
     "solve_instance",

@@ -1,0 +1,44 @@
+def analyses(wildcards):
+    """A sweep's variants are compared by their fronts, and get none."""
+    run = RUNS[wildcards.study]
+    names = () if run.changes else run.study.analysis.run
+    return in_work(wildcards, *(f"analysis/{name}.json" for name in names))
+
+
+FINDINGS = {
+    "instance": "results/{study}/instance.nc",
+    "front": "results/{study}/front.csv",
+    "plans": "results/{study}/plans",
+    "account": "results/{study}/work/front.json",
+    "city": branch(
+        lambda wildcards: study_of(wildcards).city is not None,
+        then=["results/{study}/work/city.gpkg", "results/{study}/scenarios.nc"],
+    ),
+}
+ANALYSIS_KEYS = ["seed", "city", "hazard", "relief", "solve", "analysis"]
+ANALYSIS_KEYS += [f"report.{key}" for key in ("weights", "tolerances", "satisfaction")]
+
+
+rule analysis:
+    """One of the questions that a planner asks of a front; the wildcard says which."""
+    input:
+        **FINDINGS,
+    output:
+        "results/{study}/work/analysis/{name}.json",
+    log:
+        "results/{study}/logs/analysis/{name}.log",
+    benchmark:
+        "results/{study}/benchmarks/analysis/{name}.tsv"
+    wildcard_constraints:
+        name=r"\w+",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sized(2000, 120),
+        runtime=sized(10, 0.3),
+    params:
+        settings=settings(*ANALYSIS_KEYS),
+        code=code("analysis.py"),
+    script:
+        "../scripts/analysis.py"

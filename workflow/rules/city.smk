@@ -1,0 +1,48 @@
+rule fetch:
+    """Download the city with OSMnx, unless resources/downloads has it already."""
+    input:
+        files("city.boundary"),
+    output:
+        "results/{study}/work/download.json",
+    log:
+        "results/{study}/logs/fetch.log",
+    benchmark:
+        "results/{study}/benchmarks/fetch.tsv"
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sized(2000),
+        runtime=sized(30),
+    params:
+        settings=settings("city"),
+        code=code("fetch.py"),
+    script:
+        "../scripts/fetch.py"
+
+
+rule city:
+    """Read the roads, and place the people and the sites."""
+    input:
+        files("city"),
+        download=branch(lambda wildcards: study_of(wildcards).city.roads is None, then="results/{study}/work/download.json"),
+    output:
+        "results/{study}/work/city.gpkg",
+    log:
+        "results/{study}/logs/city.log",
+    benchmark:
+        "results/{study}/benchmarks/city.tsv"
+    wildcard_constraints:
+        study=makers("city"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sized(4000),
+        runtime=sized(15),
+    params:
+        settings=settings("city"),
+        code=code("city.py"),
+    script:
+        "../scripts/city.py"

@@ -4,16 +4,19 @@ from pathlib import Path
 
 from quakeroute.jobs import repeat_errors
 from quakeroute.runs.catalogue import claim_folders, find_runs_or_exit
+from quakeroute.runs.sharing import stage_makers
 from quakeroute.runs.sizing import scaled
 from quakeroute.runs.spaces import quote_interpreter
 from quakeroute.runs.triggers import code_fingerprint, files_fingerprint
 from quakeroute.study.excerpt import to_excerpt
+from quakeroute.study.hazard import group_count
 from quakeroute.study.keys import files_in, value_at
 
 quote_interpreter()
 
 STARTED = time.time()
 RUNS = find_runs_or_exit(config)
+MAKERS = stage_makers(RUNS)
 SCRIPTS = Path(workflow.basedir, "workflow", "scripts")
 ENVIRONMENT = "../envs/quakeroute.yaml"
 
@@ -21,19 +24,35 @@ ENVIRONMENT = "../envs/quakeroute.yaml"
 TARGETS = []
 
 
-def studies(where=lambda study: True):
-    """A wildcard constraint that matches the runs whose settings satisfy `where`."""
-    names = [re.escape(name) for name, run in RUNS.items() if where(run.study)]
-    # "(?!)" matches nothing, for where there is no such run.
-    return "|".join(names) or "(?!)"
+def any_of(names):
+    """A wildcard constraint. "(?!)" matches nothing, for where there is no name."""
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def makers(stage, where=lambda study: True):
+    """The runs that make a stage themselves, of those whose settings satisfy `where`."""
+    return any_of(n for n, run in RUNS.items() if where(run.study) and MAKERS[stage][n] == n)
+
+
+def borrowers(stage, where):
+    """The variants of a sweep that have a stage in common with an earlier one."""
+    return any_of(n for n, run in RUNS.items() if where(run.study) and MAKERS[stage][n] != n)
+
+
+def shared_files(stage, paths):
+    return lambda wildcards: [f"results/{MAKERS[stage][wildcards.study]}/{path}" for path in paths]
 
 
 wildcard_constraints:
-    study=studies(),
+    study=any_of(RUNS),
 
 
 def study_of(wildcards):
     return RUNS[wildcards.study].study
+
+
+def in_work(wildcards, *names):
+    return [f"results/{wildcards.study}/work/{name}" for name in names]
 
 
 def files(*keys):

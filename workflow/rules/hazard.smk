@@ -1,0 +1,105 @@
+def route_groups(wildcards):
+    count = group_count(study_of(wildcards).hazard)
+    return in_work(wildcards, *(f"routes/{group}.nc" for group in range(count)))
+
+
+rule damage:
+    """Draw the earthquakes, and what they do to homes, streets and bridges."""
+    input:
+        files("hazard"),
+        city="results/{study}/work/city.gpkg",
+    output:
+        "results/{study}/work/damage.nc",
+    log:
+        "results/{study}/logs/damage.log",
+    benchmark:
+        "results/{study}/benchmarks/damage.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sized(2000, 10),
+        runtime=sized(10, 0.05),
+    params:
+        settings=settings("seed", "hazard"),
+        code=code("damage.py"),
+    script:
+        "../scripts/damage.py"
+
+
+rule routes:
+    """Find the routes between all sites, in one group of scenarios."""
+    input:
+        city="results/{study}/work/city.gpkg",
+        damage="results/{study}/work/damage.nc",
+    output:
+        "results/{study}/work/routes/{group}.nc",
+    log:
+        "results/{study}/logs/routes/{group}.log",
+    benchmark:
+        "results/{study}/benchmarks/routes/{group}.tsv"
+    wildcard_constraints:
+        group=r"\d+",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sized(4000),
+        runtime=sized(15),
+    params:
+        settings=settings("hazard"),
+        code=code("routes.py"),
+    script:
+        "../scripts/routes.py"
+
+
+rule scenarios:
+    """Join the damage and the routes."""
+    input:
+        damage="results/{study}/work/damage.nc",
+        routes=route_groups,
+    output:
+        "results/{study}/scenarios.nc",
+    log:
+        "results/{study}/logs/scenarios.log",
+    benchmark:
+        "results/{study}/benchmarks/scenarios.tsv"
+    wildcard_constraints:
+        study=makers("scenarios"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sized(1000, 20),
+        runtime=sized(5, 0.02),
+    params:
+        code=code("scenarios.py"),
+    script:
+        "../scripts/scenarios.py"
+
+
+rule city_instance:
+    """Size goods and fleets, and lower the minimum shares where no plan can be built."""
+    input:
+        scenarios="results/{study}/scenarios.nc",
+        kernels=ancient(KERNELS),
+    output:
+        instance="results/{study}/instance.nc",
+        constructed="results/{study}/work/constructed.nc",
+    log:
+        "results/{study}/logs/instance.log",
+    benchmark:
+        "results/{study}/benchmarks/instance.tsv"
+    wildcard_constraints:
+        study=makers("instance", lambda study: study.city),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sized(1500, 100),
+        runtime=sized(10, 0.2),
+    params:
+        settings=settings("seed", "relief"),
+        code=code("city_instance.py"),
+    script:
+        "../scripts/city_instance.py"

@@ -34,7 +34,7 @@ rule given_instance:
     benchmark:
         "results/{study}/benchmarks/instance.tsv"
     wildcard_constraints:
-        study=studies(lambda study: study.instance),
+        study=makers("instance", lambda study: study.instance),
     conda:
         ENVIRONMENT
     threads: 1

@@ -1,0 +1,120 @@
+KERNELS = "results/_kernels/compiled.txt"
+SEARCH_KEYS = [
+    "seed",
+    *(f"solve.{key}" for key in ("objectives", "limits", "time_limit", "search")),
+]
+
+
+def search_files(wildcards):
+    """Under `auto` a given instance may need no search, so it does not wait for the compiler."""
+    study = study_of(wildcards)
+    paths = {
+        "instance": f"results/{wildcards.study}/instance.nc",
+        "method": in_work(wildcards, "method.json")[0],
+    }
+    if study.city or study.solve.method != "auto":
+        paths["kernels"] = ancient(KERNELS)
+    return paths
+
+
+def constructed(wildcards):
+    return in_work(wildcards, "constructed.nc") if study_of(wildcards).city else []
+
+
+def pool_parts(wildcards):
+    count = study_of(wildcards).solve.design_count
+    return in_work(wildcards, *(f"pool/{part}.nc" for part in range(count)))
+
+
+rule compile_search:
+    """Compile the kernels once, so that the jobs that use them need not."""
+    output:
+        KERNELS,
+    log:
+        "results/_kernels/logs/compile.log",
+    benchmark:
+        "results/_kernels/benchmarks/compile.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sized(2000),
+        runtime=sized(10),
+    params:
+        code=code("compile_search.py"),
+    script:
+        "../scripts/compile_search.py"
+
+
+rule search:
+    """Search for one stage-1 design, and for its responses to every scenario."""
+    input:
+        unpack(search_files),
+    output:
+        "results/{study}/work/pool/{part}.nc",
+    log:
+        "results/{study}/logs/pool/{part}.log",
+    benchmark:
+        "results/{study}/benchmarks/pool/{part}.tsv"
+    wildcard_constraints:
+        part=r"\d+",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sized(1500, 120),
+        runtime=sized(10, 0.5),
+    params:
+        settings=settings(*SEARCH_KEYS),
+        code=code("search.py"),
+    script:
+        "../scripts/search.py"
+
+
+rule pool:
+    """Join what the search jobs found."""
+    input:
+        parts=pool_parts,
+        constructed=constructed,
+    output:
+        "results/{study}/work/pool.nc",
+    log:
+        "results/{study}/logs/pool.log",
+    benchmark:
+        "results/{study}/benchmarks/pool.tsv"
+    wildcard_constraints:
+        study=makers("pool"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sized(1000, 50),
+        runtime=sized(5, 0.05),
+    params:
+        code=code("pool.py"),
+    script:
+        "../scripts/pool.py"
+
+
+rule nsga2:
+    """Evolve a whole front by NSGA-II."""
+    input:
+        unpack(search_files),
+        constructed=constructed,
+    output:
+        "results/{study}/work/nsga2.json",
+    log:
+        "results/{study}/logs/nsga2.log",
+    benchmark:
+        "results/{study}/benchmarks/nsga2.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sized(2000, 250),
+        runtime=sized(20, 2),
+    params:
+        settings=settings(*SEARCH_KEYS),
+        code=code("nsga2.py"),
+    script:
+        "../scripts/nsga2.py"

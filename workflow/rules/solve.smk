@@ -1,0 +1,157 @@
+include: "solve_inputs.smk"
+
+
+TARGETS.append("results/{study}/front.csv")
+
+
+rule choose_method:
+    """Settle `auto`, and refuse an instance that is too large for `exact`."""
+    input:
+        instance="results/{study}/instance.nc",
+    output:
+        "results/{study}/work/method.json",
+    log:
+        "results/{study}/logs/method.log",
+    benchmark:
+        "results/{study}/benchmarks/method.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sized(1000, 50),
+        runtime=sized(5, 0.05),
+    params:
+        settings=settings("solve.method", "solve.formulation"),
+        code=code("choose_method.py"),
+    script:
+        "../scripts/choose_method.py"
+
+
+rule payoff_row:
+    """The best plan in one objective, with the others as good as that allows."""
+    input:
+        unpack(model_files),
+    output:
+        "results/{study}/work/points/best-{objective}.json",
+    log:
+        "results/{study}/logs/points/best-{objective}.log",
+        solver="results/{study}/logs/points/best-{objective}.solver.log",
+    benchmark:
+        "results/{study}/benchmarks/points/best-{objective}.tsv"
+    wildcard_constraints:
+        objective="unmet|waiting|cost",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sized(2000, 50),
+        runtime=sized(10, 0.5),
+    params:
+        settings=settings(*SOLVER_KEYS),
+        code=code("payoff_row.py"),
+    script:
+        "../scripts/payoff_row.py"
+
+
+rule payoff_table:
+    """Span the ε grid, or say why there is no plan."""
+    input:
+        unpack(model_files),
+        rows=payoff_rows,
+    output:
+        "results/{study}/work/grid.json",
+    log:
+        "results/{study}/logs/payoff_table.log",
+    benchmark:
+        "results/{study}/benchmarks/payoff_table.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sized(2000, 50),
+        runtime=sized(10, 0.5),
+    params:
+        settings=settings("solve.grid", *SOLVER_KEYS),
+        code=code("payoff_table.py"),
+    script:
+        "../scripts/payoff_table.py"
+
+
+rule epsilon_point:
+    """One point of AUGMECON2, unless a looser one has settled it."""
+    input:
+        unpack(model_files),
+        grid="results/{study}/work/grid.json",
+        rows=payoff_rows,
+        looser=looser_points,
+    output:
+        "results/{study}/work/points/{point}.json",
+    log:
+        "results/{study}/logs/points/{point}.log",
+        solver="results/{study}/logs/points/{point}.solver.log",
+    benchmark:
+        "results/{study}/benchmarks/points/{point}.tsv"
+    wildcard_constraints:
+        point=r"point(-\d+)+",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sized(2000, 50),
+        runtime=sized(5, 0.2),
+    params:
+        settings=settings(*SOLVER_KEYS),
+        code=code("epsilon_point.py"),
+    script:
+        "../scripts/epsilon_point.py"
+
+
+rule lower_bounds:
+    """How good any plan could be at most, in each objective."""
+    input:
+        instance="results/{study}/instance.nc",
+        method="results/{study}/work/method.json",
+    output:
+        "results/{study}/work/bounds.json",
+    log:
+        "results/{study}/logs/bounds.log",
+    benchmark:
+        "results/{study}/benchmarks/bounds.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sized(2000, 100),
+        runtime=sized(10, 0.5),
+    params:
+        settings=settings("solve.solver", "solve.gap", "solve.time_limit"),
+        code=code("lower_bounds.py"),
+    script:
+        "../scripts/lower_bounds.py"
+
+
+rule front:
+    """Verify what was found, and keep the non-dominated plans."""
+    input:
+        unpack(front_sources),
+    output:
+        front="results/{study}/front.csv",
+        plans=directory("results/{study}/plans"),
+        account="results/{study}/work/front.json",
+    log:
+        "results/{study}/logs/front.log",
+    benchmark:
+        "results/{study}/benchmarks/front.tsv"
+    wildcard_constraints:
+        study=makers("front"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sized(1000, 100),
+        runtime=sized(5, 0.2),
+    params:
+        settings=settings(*SOLVER_KEYS),
+        code=code("front.py"),
+    script:
+        "../scripts/front.py"

@@ -58,4 +58,39 @@ def _parser() -> argparse.ArgumentParser:
     verify = command("verify", "check a plan against the rules, and print its objectives")
     verify.add_argument("instance", type=Path, metavar="INSTANCE")
     verify.add_argument("plan", type=Path, metavar="PLAN")
+    _respond_arguments(
+        command("respond", "re-plan a finished study's tours for the earthquake that has happened")
+    )
     return parser
+
+
+def _respond_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("study", type=Path, metavar="STUDY", help="its file, or its folder under results/")
+    add(
+        "--plan",
+        default="recommended",
+        help="a name in front.csv, or recommended (the default), cheapest, fastest or most_complete",
+    )
+    add("--magnitude", type=float, metavar="M")
+    add("--epicentre", "--epicenter", type=float, nargs=2, metavar=("LAT", "LON"))
+    add("--depth", type=float, metavar="KM")
+    add("--kind", choices=("crustal", "interface", "intraslab"), help="default: as in the study")
+    add("--shakemap", type=Path, metavar="FILE", help="a USGS grid.xml, instead of the above")
+    add(
+        "--closed",
+        action="append",
+        default=[],
+        metavar="ROAD",
+        help="a closed road or bridge; repeat for each",
+    )
+    add("--reports", type=Path, metavar="FILE", help="a table of need by point, and closed roads")
+    add("--vehicles", type=Path, metavar="FILE", help="a table of trucks and helicopters left")
+    add("--seconds", type=_positive, default=25.0, help="the most for the search (default: 25)")
+    add("--out", type=Path, metavar="DIR", help="default: a new folder in the study's respond/")
+
+
+def _positive(text: str) -> float:
+    if not float(text) > 0:
+        raise argparse.ArgumentTypeError("must be above 0")
+    return float(text)

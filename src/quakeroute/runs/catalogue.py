@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -58,10 +59,15 @@ def find_runs_or_exit(config: Mapping[str, Any]) -> dict[str, Run]:
 
 
 def claim_folders(runs: Mapping[str, Run]) -> None:
-    """Record which study file each results folder belongs to."""
+    """Record which study file each results folder belongs to, and clear out dropped variants."""
     for run in runs.values():
         if not run.changes:
             write_text(run.owner_record, os.path.relpath(run.file))
+            for folder in Path("results", run.name, "variants").glob("*"):
+                if folder.name.isdecimal() and f"{run.name}/variants/{folder.name}" not in runs:
+                    shutil.rmtree(folder)
+            if not run.study.sweep:
+                Path("results", run.name, "sweep.html").unlink(missing_ok=True)
 
 
 def _study_files(config: Mapping[str, Any]) -> list[Path]:

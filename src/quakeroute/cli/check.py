@@ -1,0 +1,73 @@
+"""`quakeroute check`: read a study and every file that it names, and solve nothing."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from quakeroute.problem.instance import Instance, read_instance
+from quakeroute.solve.method import choose_method
+from quakeroute.study.load import read_variants
+from quakeroute.study.schema import Study
+
+
+def run(args: Namespace) -> int:
+    variants, seen = read_variants(args.study), set()
+    for variant in variants:
+        study = variant.study
+        inputs = study.model_dump_json(include={"instance", "city", "hazard", "relief", "solve"})
+        if inputs not in seen and (instance := _instance_of(study)):
+            if study.solve.method == "exact":
+                choose_method(instance, study.solve)
+            if not variant.changes:
+                print(
+                    f"{len(instance.centres)} centres, {len(instance.depots)} depots, {len(instance.points)} points"
+                )
+        seen.add(inputs)
+    swept = f", with its {len(variants) - 1} variants" * (len(variants) > 1)
+    print(f"{args.study} is valid{swept}")
+    return 0
+
+
+def _instance_of(study: Study) -> Instance | None:
+    """For a city, with as few scenarios as will read every file. None if it is not fetched yet."""
+    if isinstance(study.instance, Path):
+        return read_instance(study.instance)
+    if study.city is None:
+        return None
+    from quakeroute.city.build import build_city
+    from quakeroute.city.fetch import cached_city
+    from quakeroute.hazard.instance import build_instance
+    from quakeroute.hazard.scenarios import study_scenarios
+
+    download = None if study.city.roads else cached_city(study.city)
+    if not (study.city.roads or download):
+        _read_alone(study)
+        print(
+            "The city is not fetched yet, so its files were read but not compared with its roads."
+        )
+        return None
+    few = study.hazard.model_copy(
+        update={"scenarios": len(study.hazard.earthquakes), "sample": None}
+    )
+    scenarios = study_scenarios(build_city(study.city, download), few, study.seed)
+    return build_instance(scenarios, study.relief)
+
+
+def _read_alone(study: Study) -> None:
+    from quakeroute.city.tables import read_table
+    from quakeroute.city.vectors import read_features
+    from quakeroute.hazard.shakemap import read_shakemap
+
+    city, hazard = study.city, study.hazard
+    assert city is not None
+    layers = [
+        (key, getattr(city, key)) for key in ("population", "points", "depots", "centres", "sites")
+    ]
+    layers += [("", hazard.vs30), *(("", quake.fault) for quake in hazard.earthquakes)]
+    for layer, path in layers:
+        if isinstance(path, Path) and path.suffix.lower() not in (".tif", ".tiff"):
+            read_features(path, city.crs, layer=layer, encoding=city.encoding)
+    for quake in hazard.earthquakes:
+        if quake.shakemap:
+            read_shakemap(quake.shakemap)
+    if hazard.table:
+        read_table(hazard.table)

@@ -1,0 +1,51 @@
+"""From what is known on the day to a verified plan for it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from quakeroute.analysis.measures import Measures, measure
+from quakeroute.analysis.subject import Subject
+from quakeroute.problem.instance import Instance
+from quakeroute.problem.plan import Plan
+from quakeroute.respond.closest import Match, closest_scenario, replayed, without_minimums
+from quakeroute.search.budget import Effort
+from quakeroute.search.shares import respond, with_warning
+
+_STEPS_A_POINT = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """`instance` is `asked`, with the minimum shares lowered where they had to be."""
+
+    label: str
+    match: Match
+    asked: Instance
+    instance: Instance
+    scenario: xr.Dataset
+    plan: Plan
+    stored: Measures
+    replanned: Measures
+
+
+def replan(
+    subject: Subject, row: int, scenario: xr.Dataset, day: Instance, seconds: float
+) -> Answer:
+    """Keep the depots and stock of one of the front's plans, and plan the rest for `day`."""
+    chosen, match = subject.plan(row), closest_scenario(subject.instance, day)
+    routes, stored = replayed(subject.instance, chosen, match.scenario, day)
+    effort = Effort(_STEPS_A_POINT * max(len(day.points), 10), seconds)
+    rng = np.random.default_rng(subject.study.seed)
+    lowered, plan = respond(day, chosen, subject.implied_weights(row), effort, rng, [routes])
+    return Answer(
+        subject.front.rows[row].plan,
+        match,
+        day,
+        with_warning(day, lowered),
+        scenario,
+        plan,
+        measure(without_minimums(day), stored),
+        measure(lowered, plan),
+    )

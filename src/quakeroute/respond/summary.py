@@ -1,0 +1,122 @@
+"""The day's answer in words and tables, for the terminal and for its page."""
+
+from pathlib import Path
+
+import numpy as np
+
+from quakeroute.analysis.finding import Table
+from quakeroute.analysis.measures import Measures
+from quakeroute.analysis.subject import Subject
+from quakeroute.analysis.terms import Terms
+from quakeroute.analysis.wording import count, figure, hours, isolate, percent
+from quakeroute.files import atomic_path, write_dataset, write_json, write_text
+from quakeroute.problem.instance import Array, Instance, write_instance
+from quakeroute.problem.plan_file import write_plan
+from quakeroute.problem.verify import exceeds
+from quakeroute.report.exports import export_plan
+from quakeroute.report.geography import locate
+from quakeroute.report.page import embedded, render
+from quakeroute.respond.replan import Answer
+
+_FAR = 0.5  # a difference past which the closest scenario is a poor guide
+
+
+def sentences(answer: Answer) -> list[str]:
+    match, short = answer.match, below_minimum(answer.asked, answer.replanned)
+    said = [
+        f"The closest scenario is {isolate(match.scenario)}: its need differs by "
+        f"{percent(match.need)} and its travel times by {percent(match.travel)}."
+        + " That is far: the study foresaw nothing like this."
+        * (max(match[1:]) > _FAR)
+    ]
+    if short.any():
+        said.append(
+            f"The minimum shares cannot be met at {count(short.sum(), 'point')}. They were lowered "
+            "there, and the new plan is verified against the lowered shares in instance.nc."
+        )
+    return said
+
+
+def below_minimum(asked: Instance, measures: Measures) -> Array:
+    """[point] where a minimum share that was asked for is missed."""
+    short, left = measures.outcome.short[0], measures.outcome.left[0]
+    by_road = exceeds(short, (1 - asked.min_share_road[0]) * asked.demand[0])
+    by_air = exceeds(left, (1 - asked.min_share_air[0]) * (short + asked.extra_demand[0]))
+    return np.asarray(by_road.any(axis=1) | by_air.any(axis=(0, 2)))
+
+
+def tables(answer: Answer) -> list[Table]:
+    terms = Terms(answer.instance)
+
+    def column(of: Measures) -> list[str]:
+        service = of.overall
+        return [
+            percent(service.share_met, 1),
+            f"{hours(service.typical_wait)} h",
+            f"{hours(service.worst_wait)} h",
+            figure(service.unserved, 2),
+            str(below_minimum(answer.asked, of).sum()),
+            terms.money(of.objectives.cost),
+        ]
+
+    names = [
+        "Need met",
+        "Typical wait",
+        "Worst wait",
+        "Points unserved",
+        "Points below the minimum",
+    ]
+    rows = zip([*names, "Cost"], column(answer.stored), column(answer.replanned), strict=True)
+    heads = ["On the day", f"Tours of {isolate(answer.match.scenario)}", "Re-planned"]
+    found = [Table("The same depots and stock", heads, [list(row) for row in rows])]
+    measures, chance = answer.replanned, answer.instance.update_probability[0]
+    short = [
+        [
+            f"{isolate(terms.name('point', point))} ({point})",
+            figure(chance @ measures.need[0, :, p]),
+            percent(chance @ measures.met[0, :, p]),
+        ]
+        for p, point in enumerate(answer.instance.points)
+        if below_minimum(answer.asked, measures)[p]
+    ]
+    return found + [Table("Who is short", ["Point", "Need (units)", "Need met"], short)] * bool(
+        short
+    )
+
+
+def as_text(table: Table) -> str:
+    rows = [table.columns, *table.rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = [
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
+    ]
+    return "\n".join([table.caption, *lines])
+
+
+def write_answer(answer: Answer, subject: Subject, folder: Path) -> None:
+    terms, title = Terms(answer.instance), f"{subject.city.name}: the plan for the day"
+    with atomic_path(folder) as scratch:
+        write_instance(answer.instance, scratch / "instance.nc")
+        write_dataset(answer.scenario, scratch / "scenario.nc")
+        write_plan(answer.instance, answer.plan, scratch / "plan.json")
+        short = np.array(answer.instance.points)[below_minimum(answer.asked, answer.replanned)]
+        record = {
+            "plan": answer.label,
+            "closest": answer.match._asdict(),
+            "stored": answer.stored.objectives._asdict() | answer.stored.overall._asdict(),
+            "replanned": answer.replanned.objectives._asdict() | answer.replanned.overall._asdict(),
+            "below_minimum": short.tolist(),
+        }
+        write_json(scratch / "response.json", record, indent=2)
+        geography = locate(terms, subject.city, answer.scenario)
+        export_plan(terms, answer.plan, geography, title, scratch / "exports")
+        page = render(
+            "respond.html",
+            title=title,
+            subtitle=f"With the depots and stock of {answer.label}",
+            warnings=terms.sentences("warnings"),
+            sentences=sentences(answer),
+            tables=tables(answer),
+            picture=embedded(scratch / "exports" / "figures" / "map.png"),
+        )
+        write_text(scratch / "response.html", page)

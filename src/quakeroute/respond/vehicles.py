@@ -1,0 +1,85 @@
+"""The vehicles that are reported to be left."""
+
+from pathlib import Path
+
+import numpy as np
+
+from quakeroute.analysis.terms import Terms
+from quakeroute.city.tables import Table, column_key, read_table
+from quakeroute.errors import InputError, suggestion
+from quakeroute.hazard.closures import folded
+from quakeroute.problem.instance import Instance
+
+_SITES = ("site", "depot", "centre", "center", "label", "name")
+
+
+def with_vehicles(instance: Instance, path: Path) -> Instance:
+    """One row a site: `trucks` or `trucks_<type>` at a depot, `helicopters` at a centre.
+
+    What the table leaves out keeps the model's estimate.
+    """
+    instance, table = _ungrouped(instance), read_table(path, expect=_SITES)
+    site_column = table.require("the depot or centre", *_SITES)
+    types = [f"trucks_{column_key(name)}" for name in instance.vehicle_types]
+    known = ["trucks", *types, "helicopters"]
+    counts = {
+        column_key(column): table.numbers(
+            column, minimum=0, maximum=1e6, whole=True, required=False
+        )
+        for column in table.columns
+        if column_key(column) in known
+    }
+    for key in map(column_key, table.columns):
+        if key not in (*known, *_SITES) and (key.startswith("truck") or suggestion(key, known)):
+            raise InputError(path, f"the column '{key}' is none of {', '.join(known)}")
+    if not counts:
+        raise InputError(path, f"gives no vehicles: add one of the columns {', '.join(known)}")
+
+    trucks, helicopters = np.array(instance.truck_count), np.array(instance.helicopter_count)
+    for row, text in enumerate(table.text(site_column)):
+        given = {key: values[row] for key, values in counts.items() if values[row] >= 0}
+        for key, number in given.items():
+            kind = "centre" if key == "helicopters" else "depot"
+            at = _find(instance, kind, text, table, row, required=number > 0)
+            if at is None:
+                continue
+            if key == "helicopters":
+                helicopters[:, at] = number
+            elif key != "trucks":
+                trucks[:, at, types.index(key)] = number
+            elif not given.keys() & types:
+                trucks[:, at] = (number + np.arange(len(types))[::-1]) // len(types)
+    return instance.replace(truck_count=trucks, helicopter_count=helicopters)
+
+
+def _find(
+    instance: Instance, kind: str, text: str, table: Table, row: int, required: bool
+) -> int | None:
+    """None for "0 helicopters" at a depot, or "0 trucks" at a centre."""
+    sites = [site for site in Terms(instance).sites.values() if site.kind != "point"]
+    named = [site for site in sites if folded(text) in (folded(site.label), folded(site.name))]
+    for site in named:
+        if site.kind == kind:
+            return instance.index[kind][site.label]
+    if named and not required:
+        return None
+    known = [site for site in sites if site.kind == kind]
+    hint = suggestion(text, [site.name for site in known])
+    labels = ", ".join(site.label for site in known)
+    raise table.fault(row, f"the study has no {kind} '{text}'{hint or f'; use one of {labels}'}")
+
+
+def _ungrouped(instance: Instance) -> Instance:
+    """Reported counts are of single vehicles, which need not make up whole convoys."""
+    terms = Terms(instance)
+    convoy, group = terms.convoy_size, terms.sorties_per_flight
+    single = instance.replace(
+        **{n: getattr(instance, n) / convoy for n in ("truck_capacity", "truck_cost", "road_cost")},
+        **{
+            n: getattr(instance, n) / group
+            for n in ("helicopter_capacity", "helicopter_cost", "air_cost")
+        },
+        truck_count=instance.truck_count * convoy,
+        helicopter_count=instance.helicopter_count * group,
+    )
+    return Instance.from_dataset(single.dataset.assign(convoy_size=1, sorties_per_flight=1))

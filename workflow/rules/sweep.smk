@@ -1,0 +1,65 @@
+TARGETS.append(lambda run: [f"results/{run.name}/sweep.html"] if run.study.sweep else [])
+
+
+def variant_files(wildcards):
+    names = [name for name, run in RUNS.items() if run.file == RUNS[wildcards.study].file]
+    return expand("results/{name}/{file}", name=names, file=["front.csv", "report.html"])
+
+
+rule sweep:
+    """Compare the fronts of a study's variants on one page."""
+    input:
+        variant_files,
+    output:
+        report("results/{study}/sweep.html", category="{study}", subcategory="Sweep"),
+    log:
+        "results/{study}/logs/sweep.log",
+    benchmark:
+        "results/{study}/benchmarks/sweep.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sized(1500, 80),
+        runtime=sized(10, 0.3),
+    params:
+        settings=settings("sweep", "report"),
+        code=code("sweep.py"),
+    script:
+        "../scripts/sweep.py"
+
+
+for stage, where, paths in [
+    ("city", lambda study: study.city, ["work/city.gpkg"]),
+    ("scenarios", lambda study: study.city, ["scenarios.nc"]),
+    ("instance", lambda study: study.city, ["instance.nc", "work/constructed.nc"]),
+    ("instance", lambda study: study.instance, ["instance.nc"]),
+    ("pool", lambda study: True, ["work/pool.nc"]),
+    ("front", lambda study: True, ["front.csv", "plans", "work/front.json"]),
+]:
+
+    rule:
+        """Copy a stage from the variant that has made it."""
+        name:
+            f"share_{stage}_{len(paths)}"
+        input:
+            shared_files(stage, paths),
+        output:
+            [directory(f"results/{{study}}/{path}") if path == "plans" else f"results/{{study}}/{path}" for path in paths],
+        log:
+            f"results/{{study}}/logs/share_{stage}.log",
+        benchmark:
+            f"results/{{study}}/benchmarks/share_{stage}.tsv"
+        wildcard_constraints:
+            study=borrowers(stage, where),
+        localrule: True
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=sized(500),
+            runtime=sized(5),
+        params:
+            code=code("share.py"),
+        script:
+            "../scripts/share.py"

@@ -1,0 +1,8 @@
+from quakeroute.files import write_text
+from quakeroute.jobs import job
+from quakeroute.search.kernels.compiler import source_hash
+from quakeroute.search.router import compile_kernels
+
+with job(snakemake):
+    compile_kernels()
+    write_text(snakemake.output[0], source_hash())

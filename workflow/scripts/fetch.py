@@ -1,0 +1,7 @@
+from quakeroute.city.fetch import fetch_city
+from quakeroute.files import write_json
+from quakeroute.jobs import job, study_of
+
+with job(snakemake):
+    download = fetch_city(study_of(snakemake).city)
+    write_json(snakemake.output[0], vars(download) | {"folder": str(download.folder)})

@@ -1,0 +1,14 @@
+from quakeroute.files import write_json
+from quakeroute.jobs import job, study_of
+from quakeroute.problem.instance import read_instance
+from quakeroute.problem.plan_file import plan_to_json
+from quakeroute.problem.verify import certify
+from quakeroute.search.nsga2 import run_nsga2
+from quakeroute.search.pool import read_pool
+
+with job(snakemake):
+    study, instance = study_of(snakemake), read_instance(snakemake.input.instance)
+    known = next(map(read_pool, snakemake.input.constructed), None)
+    found = run_nsga2(instance, study.solve, study.seed, known)
+    plans = [plan_to_json(certify(instance, plan)) for plan in found.plans]
+    write_json(snakemake.output[0], {"plans": plans, "timed_out": found.timed_out})

@@ -1,0 +1,12 @@
+from pathlib import Path
+
+from quakeroute.files import read_json
+from quakeroute.jobs import announce, job, study_of
+from quakeroute.report.findings import read_findings
+from quakeroute.report.study_page import write_report
+
+with job(snakemake):
+    study, page = study_of(snakemake), Path(snakemake.output[0])
+    analyses = {Path(path).stem: read_json(path) for path in snakemake.input.analyses}
+    write_report(read_findings(page.parent, study), study, analyses, page)
+    announce(f"the report is ready: {page}")

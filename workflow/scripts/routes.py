@@ -1,0 +1,10 @@
+from quakeroute.city.model import read_city
+from quakeroute.files import read_dataset, write_dataset
+from quakeroute.hazard.travel import travel_tables
+from quakeroute.jobs import job, study_of
+from quakeroute.study.hazard import group_count
+
+with job(snakemake):
+    group = slice(int(snakemake.wildcards.group), None, group_count(study_of(snakemake).hazard))
+    damage = read_dataset(snakemake.input.damage).isel(scenario=group)
+    write_dataset(travel_tables(read_city(snakemake.input.city), damage), snakemake.output[0])

@@ -1,0 +1,11 @@
+import xarray as xr
+
+from quakeroute.files import read_dataset, write_dataset
+from quakeroute.jobs import job
+
+with job(snakemake):
+    damage = read_dataset(snakemake.input.damage)
+    routes = xr.concat(map(read_dataset, snakemake.input.routes), "scenario")
+    write_dataset(
+        damage.assign(routes.sel(scenario=damage.scenario).data_vars), snakemake.output[0]
+    )
