@@ -1,17 +1,11 @@
 """The public routing benchmarks, read into ordinary instances."""
 
-import csv
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 from quakeroute.problem.instance import Instance
-
-
-def best_known(folder):
-    with Path(folder, "best_known.csv").open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
 
 
 def distances(places):
@@ -42,7 +36,7 @@ def routing_instance(legs, demand, capacity, trucks, truck_cost, depot_capacity,
     coords = {"centre": ["C"], "depot": depots, "point": points, "commodity": ["goods"]}
     coords |= {"vehicle_type": ["truck"], "scenario": ["s"], "update": ["u"], "route": [0]}
     coords |= dict.fromkeys(("origin", "destination"), depots + points)
-    coords |= dict.fromkeys(("air_origin", "air_destination"), ["C", *points])
+    coords |= {"air_origin": ["C", *points], "air_destination": ["C", *points]}
     attrs = {"format_version": 1, "split_deliveries": 0}
     return Instance.from_dataset(xr.Dataset(variables, coords, attrs))
 

@@ -5,10 +5,12 @@ python resources/coquimbo/remake.py aequilibrae-1.7.2-*.whl
 """
 
 import io
+import sqlite3
 import sys
 import tempfile
 import warnings
 import zipfile
+from contextlib import closing
 from pathlib import Path
 
 import geopandas as gpd
@@ -25,7 +27,10 @@ def read_layers(wheel):
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of ids that overflow, and are not used here
         database = zipfile.ZipFile(io.BytesIO(project)).extract("project_database.sqlite", folder)
-        return [gpd.read_file(database, layer=layer) for layer in ("links", "zones")]
+        links, zones = (gpd.read_file(database, layer=layer) for layer in ("links", "zones"))
+        with closing(sqlite3.connect(database)) as connection:  # GDAL would cut the fractions
+            people = dict(connection.execute("select zone_id, population from zones"))
+    return links, zones.assign(population=zones.zone_id.map(people).round(2))
 
 
 def tags_of(link):

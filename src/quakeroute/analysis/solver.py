@@ -47,7 +47,7 @@ class Solver:
         if plans:
             return min(plans, key=self.score)
         lowered, pool = construct(instance, self._subject.study.seed)
-        return certify(lowered, pool.designs[0].plan(lowered, [e.routes for e in pool.entries]))
+        return certify(lowered, next(pool.own_plans(lowered)))
 
     def best_responses(self, instance: Instance, stage_1: Plan) -> tuple[Instance, Plan]:
         """For a plan's depots and stock; with the instance, whose shares may have been lowered."""

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import IO, Any
 
@@ -241,5 +241,5 @@ def _square_metres_per_degree(lat: float) -> float:
 
 def _ring_area(ring: list[Vertex]) -> float:
     _, x0, y0 = ring[0]
-    pairs = zip(ring, ring[1:], strict=False)
+    pairs = pairwise(ring)
     return abs(sum((a[1] - x0) * (b[2] - y0) - (b[1] - x0) * (a[2] - y0) for a, b in pairs)) / 2

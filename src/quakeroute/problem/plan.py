@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 Load = Mapping[str, float]  # units by commodity; one left out is 0
@@ -67,3 +67,25 @@ class Plan:
     hauls: tuple[Haul, ...]
     scenarios: Mapping[str, Response]
     objectives: Objectives | None = None
+
+
+def without_empty_trips(plan: Plan) -> Plan:
+    """Less the vehicles that carry nothing, which only add to cost and waiting; to be certified."""
+
+    def is_loaded(trip: Tour | Flight) -> bool:
+        return any(any(stop.load.values()) for stop in trip.stops)
+
+    def untimed(stops: tuple[Stop, ...]) -> tuple[Stop, ...]:
+        return tuple(Stop(stop.point, stop.load, stop.route) for stop in stops)
+
+    scenarios = {
+        label: Response(
+            tuple(replace(t, stops=untimed(t.stops)) for t in response.tours if is_loaded(t)),
+            {
+                update: tuple(Flight(f.centre, untimed(f.stops)) for f in flights if is_loaded(f))
+                for update, flights in response.updates.items()
+            },
+        )
+        for label, response in plan.scenarios.items()
+    }
+    return Plan(plan.depots, plan.hauls, scenarios)

@@ -6,9 +6,9 @@ import numpy as np
 
 from quakeroute.problem.instance import Instance
 from quakeroute.search.budget import Effort
-from quakeroute.search.candidate import Candidate, improve
+from quakeroute.search.candidate import Candidate
 from quakeroute.search.depot_sets import promising_sets
-from quakeroute.search.reload import polished
+from quakeroute.search.improve import improve
 from quakeroute.search.router import HOT, WARM
 from quakeroute.search.routes import Flags, Floats
 from quakeroute.search.sample import representative
@@ -31,7 +31,7 @@ def search_design(
     for _ in range(3 if best.missing else 0):
         everywhere = np.ones(len(instance.depots), bool)
         rescue = Effort(min(effort.steps / 4, 100 * _size(instance)))
-        rival = polished(improve(instance, everywhere, weights, rescue, rng, best), weights)
+        rival = improve(instance, everywhere, weights, rescue, rng, best)
         best = min(best, rival, key=lambda each: each.rank(weights))
         if not best.missing:
             break
@@ -51,7 +51,7 @@ def refine(
     rounds = int(np.clip(effort.steps / thorough, 1 + (len(instance.scenarios) > 1), 40))
     for done, part in enumerate(effort.parts(rounds)):
         heat = HOT if best is None or part.steps > thorough / 10 else WARM
-        rival = polished(improve(instance, depots, weights, part, rng, best, heat=heat), weights)
+        rival = improve(instance, depots, weights, part, rng, best, heat=heat)
         if best is None or rival.rank(weights) < best.rank(weights):
             best = rival
         if done < rounds - 1 and effort.expired():
@@ -78,7 +78,7 @@ def _race(
     for lap in effort.parts(rounds):
         results = []
         for (depots, earlier), part in zip(rivals, lap.parts(len(rivals)), strict=True):
-            found = polished(improve(instance, depots, weights, part, rng, earlier), weights)
+            found = improve(instance, depots, weights, part, rng, earlier)
             results.append((depots, min(found, earlier or found, key=lambda c: c.rank(weights))))
             if effort.expired():
                 break

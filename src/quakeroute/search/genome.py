@@ -19,19 +19,16 @@ class Genome:
     depots: Flags
     direction: Floats
     level: float  # of the stock beyond the minimum shares, from 0 to 1
-    plan: Candidate | None  # inherited until it is decoded, then its own
+    plan: Candidate  # inherited until it is decoded, then its own
     decoded: bool = False
+    afresh: bool = False  # whether decoding ignores the inherited tours
 
 
 def crossed(first: Genome, second: Genome, goal: Goal, rng: np.random.Generator) -> Genome:
     """Mostly `first`, with some of the other's depots, aims and responses."""
     part = 0.5 * rng.random()
-    plan = first.plan
-    if first.plan and second.plan:
-        pairs = zip(first.plan.responses, second.plan.responses, strict=True)
-        plan = replace(
-            first.plan, responses=tuple(pair[int(rng.random() < part)] for pair in pairs)
-        )
+    pairs = zip(first.plan.responses, second.plan.responses, strict=True)
+    plan = replace(first.plan, responses=tuple(pair[int(rng.random() < part)] for pair in pairs))
     return Genome(
         np.where(rng.random(len(first.depots)) < part, second.depots, first.depots),
         goal.cleaned(first.direction ** (1 - part) * second.direction**part),
@@ -44,12 +41,11 @@ def mutated(genome: Genome, goal: Goal, rng: np.random.Generator) -> Genome:
     """Change one of: the depots, the level of stock, the direction; or forget the tours."""
     choice, depots = rng.random(), genome.depots.copy()
     if choice < 0.3:
-        depots[rng.choice(len(depots), min(len(depots), rng.integers(1, 3)), replace=False)] ^= True
+        depots[rng.permutation(len(depots))[: rng.integers(1, 3)]] ^= True
         return replace(genome, depots=depots)
     if choice < 0.45:
         return replace(genome, level=min(1.0, rng.uniform(0, 1.5)))
     direction = genome.direction * np.exp(rng.normal(0, 1, 3))
     if choice > 0.7:
         direction = rng.dirichlet(np.full(3, 0.6))
-    plan = None if choice > 0.9 else genome.plan
-    return replace(genome, direction=goal.cleaned(direction), plan=plan, level=1.0)
+    return replace(genome, direction=goal.cleaned(direction), afresh=choice > 0.9, level=1.0)

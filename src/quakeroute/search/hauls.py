@@ -1,6 +1,7 @@
 """Stage 1 for given routes: how much to stock at each depot, and which haulers bring it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,7 +23,7 @@ def trip_costs(instance: Instance) -> Floats:
 
 
 def make_design(
-    instance: Instance, busy: Flags, haulers: Ints, hauled: Floats, weights: Floats
+    instance: Instance, busy: Flags, haulers: Ints | Floats, hauled: Floats, weights: Floats
 ) -> Design:
     """The design with no more haulers than these loads need. `busy` depots send out trucks."""
     hauled = np.where((hauled > 1e-9) & (haulers > 0)[..., None], hauled, 0.0)
@@ -82,8 +83,29 @@ class HaulModel(LinearModel):
         return rows
 
 
+def pool_use(instance: Instance, responses: Sequence[Routed]) -> list[Routed]:
+    """The responses as if each drew on the depots in the proportions of the neediest."""
+    used, least = (
+        np.array([getattr(r, name) for r in responses]) for name in ("used", "least_used")
+    )
+    total, required = used.sum(axis=1), least.sum(axis=1)
+    neediest = np.take_along_axis(least, required.argmax(axis=0)[None, None], axis=0)[0]
+    usual = np.einsum("s,sdk->dk", instance.probability, used)
+    usual /= np.maximum(usual.sum(axis=0), 1e-12)
+    beyond = np.maximum(total - required.max(axis=0), 0.0)
+    within = np.minimum(total / np.maximum(required.max(axis=0), 1e-12), 1.0)
+    return [
+        replace(each, used=within[s] * neediest + beyond[s] * usual, least_used=neediest)
+        for s, each in enumerate(responses)
+    ]
+
+
 def choose_hauls(
-    instance: Instance, responses: Sequence[Routed], weights: Floats, level: float, whole: bool
+    instance: Instance,
+    responses: Sequence[Routed],
+    weights: Floats,
+    level: float = 1.0,
+    whole: bool = False,
 ) -> Design:
     """The stock that pays, as a newsvendor would choose it, within all the rules of stage 1.
 

@@ -71,10 +71,16 @@ class LinearModel:
             *(np.full(self._height, -np.inf), np.concatenate(self._rows)),
             *(matrix.indptr, matrix.indices, matrix.data, whole.astype(np.int32)),
         )
-        if highs.run() == highspy.HighsStatus.kError:  # an earlier solve chose other threads
-            highspy.Highs.resetGlobalScheduler(True)
-            highs.run()
-        if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
-            return None
+        # Most models that the search tries have no solution, which the relaxation shows far sooner.
+        for relaxed in (True, False):
+            highs.setOptionValue("solve_relaxation", relaxed)
+            highs.setOptionValue("presolve", "off" if self.size < 200 else "on")
+            if highs.run() == highspy.HighsStatus.kError:  # an earlier solve chose other threads
+                highspy.Highs.resetGlobalScheduler(True)
+                highs.run()
+            if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+                return None
+            if relaxed:
+                highs.clearSolver()
         values = np.clip(highs.getSolution().col_value, 0.0, upper)
         return np.where(whole > 0, np.rint(values), values)

@@ -16,19 +16,21 @@ from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import Plan
 from quakeroute.search.archive import Archive
 from quakeroute.search.budget import Effort
-from quakeroute.search.candidate import Candidate, improve
+from quakeroute.search.candidate import Candidate
 from quakeroute.search.design import search_design
 from quakeroute.search.failure import why_invalid
 from quakeroute.search.genome import Genome, crossed, mutated
 from quakeroute.search.goal import TIE_BREAK, Goal, typical_sizes
+from quakeroute.search.improve import improve, nudge
 from quakeroute.search.pool import Pool
-from quakeroute.search.reload import can_reload, polished, reload
+from quakeroute.search.reload import FEW_LOADS, can_reload, reload
 from quakeroute.search.router import HOT, WARM, compile_kernels
 from quakeroute.search.settings import goal_of, steps_of
+from quakeroute.search.walk import walk
 from quakeroute.study.solve import Solve
 
 _DESIGNS_OF_EFFORT = 4  # it gets the steps of this many of the hybrid method's designs
-_OVERHEAD_STEPS = 1500  # what decoding costs besides its steps
+_OVERHEAD_STEPS = 2500  # what decoding costs besides its steps
 _LEAST_STEPS = 1_200_000
 _FILLS = 150
 
@@ -42,19 +44,25 @@ def run_nsga2(instance: Instance, settings: Solve, seed: int, known: Pool | None
     """Raises NoPlanError if no valid plan is found. `known` holds one, as a last resort."""
     compile_kernels()
     steps = _DESIGNS_OF_EFFORT * steps_of(instance, settings)
-    steps = steps if settings.search.iterations else max(steps, _LEAST_STEPS)
+    if not settings.search.iterations:
+        steps = max(steps, _LEAST_STEPS * (4 if settings.time_limit else 1))
     effort = Effort(steps, settings.time_limit and 0.95 * settings.time_limit)
     search = _Search(instance, settings, np.random.default_rng(seed))
     alone = search.goal.active.sum() == 1 and len(instance.points) > 12
-    first = search.seeds(effort.part(0.95 if alone else 0.3))
-    search.evolve(first, effort.part(0.05 if alone else 0.6), seed)
-    search.fill(effort.rest())
+    first = search.seeds(
+        effort.part(0.95 if alone else 0.1 if len(instance.points) <= 12 else 0.25)
+    )
+    walks = search.goal.minimised.sum() == 1 and can_reload(first[0].plan, FEW_LOADS)
+    search.evolve(first, effort.part(0.2 if walks else 0.05 if alone else 0.7), seed)
+    if walks:
+        walk(search.archive, search.sizes, effort.rest(), search.rng)
+    else:
+        search.fill(effort.rest())
     search.archive.thin(settings.search.plans)
     nearest = search.archive.nearest
     assert nearest is not None
     if nearest.missing and known:
-        routes = [entry.routes for entry in known.entries]
-        return Result([known.designs[0].plan(instance, routes)], effort.fired)
+        return Result(list(known.own_plans(instance)), effort.fired)
     if nearest.missing:
         raise NoPlanError(why_invalid(nearest))
     return Result([each.plan() for each in search.archive.members or [nearest]], effort.fired)
@@ -65,8 +73,11 @@ class _Search(ElementwiseProblem):
         self.instance, self.settings, self.rng = instance, settings.search, rng
         self.goal, self.sizes = goal_of(settings), typical_sizes(instance)
         self.archive = Archive(self.goal, self.settings.plans)
-        self._steps = self.settings.local_steps * len(instance.points) * len(instance.scenarios)
+        self._steps = self.settings.local_steps * max(
+            len(instance.points) * len(instance.scenarios), 60
+        )
         self._effort = Effort(0)
+        self._living: set[tuple[float, ...]] = set()
         super().__init__(n_var=1, n_obj=int(self.goal.minimised.sum()), n_ieq_constr=1)
 
     def seeds(self, effort: Effort) -> list[Genome]:
@@ -95,47 +106,75 @@ class _Search(ElementwiseProblem):
         )
         algorithm.setup(self, termination=NoTermination(), seed=seed)
         self._effort = effort
-        generations = max(2, effort.steps // ((self._steps + _OVERHEAD_STEPS) * len(first)))
+        nudges = can_reload(first[0].plan, FEW_LOADS)
+        each = (self._steps + _OVERHEAD_STEPS) // (3 if nudges else 1)
+        generations = max(2, effort.steps // (each * len(first)))
         for _ in progress(range(generations), "generations"):
             if effort.expired():
                 break
             algorithm.next()
+            self._living = {self._key(each.X[0].plan) for each in algorithm.pop}
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         genome = x[0]
-        if not genome.decoded and not (genome.plan and self._effort.expired()):
-            genome.plan = self._decode(genome)
-            genome.depots, genome.decoded = genome.plan.design.open, True
-        values, excess = genome.plan.objectives, self.goal.excess(genome.plan.objectives).sum()
-        out["F"] = (values / self.sizes)[self.goal.minimised]
-        out["G"] = [excess + (1e3 + genome.plan.missing) * bool(genome.plan.missing)]
+        if not genome.decoded and not self._effort.expired():
+            # Where exact loads are cheap, most children differ from a parent in one scenario.
+            nudges = can_reload(genome.plan, FEW_LOADS) and not genome.afresh
+            decode = self._nudged if nudges and self.rng.random() < 0.7 else self._improved
+            if found := decode(genome):
+                genome.plan, genome.depots = found, found.design.open
+                genome.decoded, genome.afresh = True, False
+                self.archive.offer(found)
+        plan = genome.plan
+        # Twins of a living plan are ranked last, or they would soon be the whole population.
+        key = self._key(plan)
+        is_twin, invalid = key in self._living or not genome.decoded, 1e3 * bool(plan.missing)
+        self._living.add(key)
+        out["F"] = (plan.objectives / self.sizes)[self.goal.minimised]
+        out["G"] = [
+            self.goal.excess(plan.objectives).sum() + invalid + plan.missing + 1e9 * is_twin
+        ]
 
-    def _decode(self, genome: Genome) -> Candidate:
+    def _key(self, plan: Candidate) -> tuple[float, ...]:
+        return *(plan.objectives / self.sizes)[self.goal.minimised].round(6), plan.missing
+
+    def _nudged(self, genome: Genome) -> Candidate | None:
+        """None if no loads fit the new tours; the child is then ranked last."""
+        stray = genome.direction * np.exp(self.rng.normal(0, 1.5, 3))
+        stray = self.goal.cleaned(
+            stray if self.rng.random() < 0.5 else self.rng.dirichlet([0.7] * 3)
+        )
+        plan = nudge(genome.plan, genome.depots, stray / self.sizes, self._steps, self.rng)
+        return self._loaded(plan, genome)
+
+    def _improved(self, genome: Genome) -> Candidate:
         weights, heat = genome.direction / self.sizes, WARM if self.rng.random() < 0.7 else HOT
+        start = None if genome.afresh else genome.plan
         plan = improve(
-            *(self.instance, genome.depots, weights, Effort(self._steps), self.rng, genome.plan),
+            *(self.instance, genome.depots, weights, Effort(self._steps), self.rng, start),
             heat=heat,
             level=genome.level,
         )
+        if not self.goal.limits:
+            return plan
         self.archive.offer(plan)
-        if self.goal.limits:
-            genome.direction = self.goal.steered(
-                genome.direction, plan.objectives, 1 + 2 * self.rng.random()
-            )
-            aim = genome.direction * np.where(self.goal.minimised, 1.0, TIE_BREAK) / self.sizes
-            loaded = reload(plan, aim, self.goal.ceilings) if can_reload(plan) else None
-            plan = loaded or plan
-        elif genome.level == 1:
-            plan = polished(plan, weights)
-        self.archive.offer(plan)
-        return plan
+        force = 1 + 2 * self.rng.random()
+        genome.direction = self.goal.steered(genome.direction, plan.objectives, force)
+        return (self._loaded(plan, genome) if can_reload(plan) else None) or plan
+
+    def _loaded(self, plan: Candidate, genome: Genome) -> Candidate | None:
+        aim = np.where(self.goal.minimised, genome.direction, 0.0)
+        aim = aim / aim.max() + TIE_BREAK**2 * self.goal.active
+        return reload(plan, aim / self.sizes, self.goal.ceilings)
+
+    @property
+    def can_fill(self) -> bool:
+        members = self.archive.members
+        return bool(self.goal.minimised[[0, 2]].all() and members and can_reload(members[0]))
 
     def fill(self, effort: Effort) -> None:
         """Load the archive's tours for other amounts of need met, which fills gaps in the front."""
-        members = self.archive.members
-        if not (self.goal.minimised[[0, 2]].all() and members and can_reload(members[0])):
-            return
-        for _ in range(_FILLS):
+        for _ in range(_FILLS if self.can_fill else 0):
             if effort.expired():
                 return
             members = self.archive.members

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -80,6 +80,21 @@ class Pool:
     entries: tuple[Entry, ...]
     timed_out: bool = False
     failure: str = ""  # why it is empty, if a search was made
+
+    def own_plans(self, instance: Instance) -> Iterator[Plan]:
+        """Return, for each design, the plan that its own weights prefer."""
+        best: dict[tuple[int, int], tuple[float, Routes]] = {}
+        for entry in self.entries:
+            key, value = (
+                (entry.design, entry.scenario),
+                self.designs[entry.design].weights @ entry.objectives,
+            )
+            if key not in best or value < best[key][0]:
+                best[key] = value, entry.routes
+        for number, design in enumerate(self.designs):
+            yield design.plan(
+                instance, [best[number, s][1] for s in range(len(instance.scenarios))]
+            )
 
     def column(self, field: str) -> np.ndarray:
         """Return one field of all entries as an array, entry first."""

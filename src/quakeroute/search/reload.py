@@ -7,29 +7,32 @@ from dataclasses import replace
 
 import numpy as np
 
-from quakeroute.search.candidate import Candidate
+from quakeroute.search.candidate import Candidate, trimmed
 from quakeroute.search.hauls import HaulModel, make_design, usable_links
 from quakeroute.search.router import Routed
 from quakeroute.search.routes import Floats, Ints, Routes
 
 MOST_LOADS = 2000  # stops × commodities; past this the model costs more than it gains
+FEW_LOADS = 300  # up to here it costs no more than choosing the hauls alone
 _NO_LIMITS = np.full(3, np.inf)
 
 
-def can_reload(candidate: Candidate) -> bool:
+def can_reload(candidate: Candidate, most: int = MOST_LOADS) -> bool:
     """Whether there is a choice of loads, and few enough of them."""
     data = candidate.instance
     has_choice = (data.min_share_road < 1).any() or data.extra_demand.any()
-    return bool(has_choice) and sum(each.loads.size for each in candidate.routes) <= MOST_LOADS
+    return bool(has_choice) and sum(each.loads.size for each in candidate.routes) <= most
 
 
 def reload(
     candidate: Candidate, weights: Floats, ceilings: Floats = _NO_LIMITS
 ) -> Candidate | None:
-    """None if no loads keep the rules and the ceilings. Waiting stays as it is."""
+    """None if no loads keep the rules and the ceilings. Waiting does not grow."""
     data, design = candidate.instance, candidate.design
     if any(each.has_gaps for each in candidate.responses):
         return None
+    if candidate.objectives[1] > ceilings[1] * (1 + 1e-9) + 1e-9 and not design.haulers.any():
+        return None  # its ready times are a proposal, and they are too late
     links = usable_links(data) & design.open & (data.haul_time <= design.ready)
     useful = data.demand.sum(axis=1).max(axis=0) @ data.unit_volume
     model = HaulModel(data, links, np.full(len(data.depots), useful))
@@ -58,9 +61,9 @@ def reload(
         _with_loads(candidate, each, values[load], effect)
         for each, load, effect in zip(candidate.responses, loads, effects, strict=True)
     )
-    hauls = make_design(data, design.open, values[model.haulers], values[model.hauled], weights)
-    # The times were worked out for the old hauls, and no new one is slower.
-    return Candidate(data, replace(hauls, ready=design.ready), responses)
+    hauls = values[model.haulers], values[model.hauled]
+    lean = make_design(data, design.open, *hauls, design.weights)
+    return trimmed(data, replace(lean, ready=design.ready), responses)
 
 
 def _add_loads(model: HaulModel, s: int, routes: Routes) -> Ints:

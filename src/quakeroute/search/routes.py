@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,22 +41,49 @@ class Routes:
         """Return a field of the tours, repeated for each of their stops."""
         return np.repeat(self.tours[:, TOUR_FIELDS.index(field)], self.tours[:, 3])
 
+    def journeys(self, instance: Instance) -> Iterator[tuple[int, int, tuple[Ints, Ints, Ints]]]:
+        """Yield each tour's layer, kind, and the origins, destinations and routes of its legs."""
+        end = 0
+        for layer, base, kind, length, way_back in self.tours.tolist():
+            end += length
+            point, route = self.stops[end - length : end].T
+            nodes = len(instance.centres if layer else instance.depots) + point
+            legs = np.append(base, nodes), np.append(nodes, base), np.append(route, way_back)
+            yield layer, kind, legs
+
     def keep(self, tours: Flags) -> Routes:
         """Return the flagged tours alone."""
         stops = np.repeat(tours, self.tours[:, 3])
         return Routes(self.tours[tours], self.stops[stops], self.loads[stops])
 
 
+def legs_of(instance: Instance, scenario: int, layer: int, kind: int) -> tuple[Floats, Floats]:
+    """Return the times and costs [origin, destination, route] that a vehicle travels by."""
+    if layer:
+        return instance.air_time[..., None], instance.air_cost[..., None]
+    return instance.road_time[scenario, kind], instance.road_cost[scenario, kind]
+
+
 def drivable(instance: Instance, scenario: int, routes: Routes) -> Routes:
     """Return the tours and flights whose every leg exists in the scenario."""
-    kept, end = [], 0
-    for layer, base, kind, length, way_back in routes.tours.tolist():
-        end += length
-        point, route = routes.stops[end - length : end].T
-        times = instance.air_time[..., None] if layer else instance.road_time[scenario, kind]
-        nodes = len(times) - len(instance.points) + point
-        kept.append(np.isfinite(times[[base, *nodes], [*nodes, base], [*route, way_back]]).all())
+    kept = [
+        np.isfinite(legs_of(instance, scenario, layer, kind)[0][legs]).all()
+        for layer, kind, legs in routes.journeys(instance)
+    ]
     return routes.keep(np.array(kept, bool))
+
+
+def total_waiting(instance: Instance, scenario: int, routes: Routes, ready: Floats) -> float:
+    """Return the scenario's waiting, for depots that are ready at these times."""
+    last = np.zeros((len(instance.updates) + 1, len(instance.points)))
+    for layer, kind, legs in routes.journeys(instance):  # the trucks come first
+        times = legs_of(instance, scenario, layer, kind)[0]
+        point = legs[1][:-1] - (len(times) - len(instance.points))
+        stops = instance.stop_time[point]
+        start = last[0].max() if layer else ready[legs[0][0]]
+        arrival = start + (times[legs][:-1] + stops).cumsum() - stops
+        last[layer, point] = np.maximum(last[layer, point], arrival)
+    return float(instance.update_probability[scenario] @ np.maximum(last[1:], last[0]).sum(axis=1))
 
 
 def labelled_load(instance: Instance, load: Floats) -> dict[str, float]:

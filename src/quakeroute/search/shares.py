@@ -10,9 +10,10 @@ from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import Plan
 from quakeroute.problem.verify import certify
 from quakeroute.search.budget import Effort
-from quakeroute.search.candidate import Candidate, improve
+from quakeroute.search.candidate import Candidate
 from quakeroute.search.goal import typical_sizes
 from quakeroute.search.hauls import supplies_of
+from quakeroute.search.improve import improve
 from quakeroute.search.pool import Design, Pool
 from quakeroute.search.router import Router, Supplies, router_for
 from quakeroute.search.routes import Floats, Routes, drivable, to_response

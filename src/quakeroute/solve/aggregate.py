@@ -11,7 +11,7 @@ from quakeroute.front.dominance import covers, non_dominated
 from quakeroute.front.record import Record, within
 from quakeroute.milp.oracle import relative_gap
 from quakeroute.problem.instance import Instance
-from quakeroute.problem.plan import OBJECTIVES, Objectives, Plan
+from quakeroute.problem.plan import OBJECTIVES, Objectives, Plan, without_empty_trips
 from quakeroute.problem.verify import TOLERANCE, certify
 from quakeroute.solve.engines import Engine, PoolEngine
 from quakeroute.solve.method import Choice
@@ -52,7 +52,12 @@ def front_of_records(
             one = _verified(engine.instance, engine.plan(record.solution))
             proof = one._replace(proven=record.status == "optimal", gap=record.gap)
             found[record.name] = proof if exact else one
-    front = _front(list(found.values()), settings, choice, lower_bounds, fired)
+    plans = list(found.values())
+    if isinstance(engine, PoolEngine):  # a coarse grid can step over the search's best compromises
+        plans += [
+            _verified(engine.instance, plan) for plan in engine.pool.own_plans(engine.instance)
+        ]
+    front = _front(plans, settings, choice, lower_bounds, fired)
 
     def entry(record: Record[Any]) -> dict[str, Any]:
         one = found.get(record.settled_by or record.name)
@@ -76,7 +81,7 @@ def front_of_plans(
 
 
 def _verified(instance: Instance, plan: Plan) -> _Found:
-    plan = certify(instance, plan)
+    plan = certify(instance, without_empty_trips(plan))
     return _Found(plan, dict(zip(OBJECTIVES, plan.objectives or (), strict=True)))
 
 

@@ -156,7 +156,7 @@ class Hazard(Section):
         description="People whom an update adds, as a mean share of those first displaced (an assumption).",
     )
     vs30: Annotated[float, Field(ge=100, le=3000)] | InputFile = Field(
-        400,
+        400.0,
         description="Shear-wave speed of the top 30 m of ground, in m/s (an assumption: stiff "
         "soil); or a GeoTIFF, points or polygons that give it.",
     )

@@ -60,11 +60,13 @@ def _step(state: State) -> None:
         disturbed = layer == first or jointly
         _flag_all(state, layer, 0)
         draw_mood(state, layer, not disturbed)
-        if layer != first:
+        if layer == first:
+            _disturb(state, layer, seed)
+        else:  # no local-search move here: it reads a tour's saved copy, which trimming outdates
             trim(state, layer, False)
             tidy(state, layer, False)
-        if disturbed:
-            _disturb(state, layer, seed)
+            if disturbed:
+                ruin(state, layer, seed)
         recreate(state, layer, disturbed and uniform(search) < 0.6)
 
 

@@ -35,7 +35,8 @@ def source_hash(folder: Path = Path(__file__).parent) -> str:
 def cache_folder() -> Path:
     """Return the folder for the machine code of these kernels."""
     root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
-    return Path(root or os.path.expanduser("~/.cache")) / "quakeroute" / source_hash()
+    home = os.path.expanduser("~/.cache")  # noqa: PTH111 (Path fails where a job has no home)
+    return Path(root or home) / "quakeroute" / source_hash()
 
 
 class _Locator(caching.UserProvidedCacheLocator):

@@ -1,0 +1,93 @@
+"""What the benchmarks share: options, results that are kept, and timed runs of the workflow."""
+
+import argparse
+import csv
+import json
+import os
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import pandas as pd
+
+ROOT = Path(__file__).parents[1]
+DATA = Path(os.environ.get("QUAKEROUTE_SHARED", ROOT.parent / "shared"))
+KEPT = ROOT / "results" / "_benchmarks"
+
+
+def options(description, jobs=2, **defaults):
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("only", nargs="*", help="run only the cases whose names hold these words")
+    parser.add_argument("--fresh", action="store_true", help="forget the results that were kept")
+    parser.add_argument("--jobs", type=int, default=jobs, help="cases at a time")
+    for name, value in defaults.items():
+        parser.add_argument(f"--{name}", type=type(value), default=value)
+    return parser.parse_args()
+
+
+def run_cases(name, measure, cases, args):
+    """A row for each of `cases` {name: arguments}. Each is kept as it ends, so a run resumes."""
+    folder = KEPT / name
+    folder.mkdir(parents=True, exist_ok=True)
+    cases = {c: a for c, a in cases.items() if not args.only or any(w in c for w in args.only)}
+    wanted = [c for c in cases if args.fresh or not (folder / f"{c}.json").exists()]
+    with ProcessPoolExecutor(args.jobs) as pool:
+        for case, future in [(c, pool.submit(measure, *cases[c])) for c in wanted]:
+            (folder / f"{case}.json").write_text(json.dumps(future.result()))
+    rows = {case: json.loads((folder / f"{case}.json").read_text()) for case in cases}
+    table = pd.DataFrame.from_dict(rows, orient="index")
+    print(table.drop(columns="values", errors="ignore").to_string(float_format="{:.5g}".format))
+    return table
+
+
+def timed(function, *arguments, **keywords):
+    began = time.perf_counter()
+    return function(*arguments, **keywords), time.perf_counter() - began
+
+
+def read_rows(path):
+    with Path(path).open(encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def reference_rows():
+    """{name: (instance file, objective, limits, value, proven)} of answers.csv."""
+    rows = {}
+    for number, row in enumerate(read_rows(DATA / "reference" / "answers.csv")):
+        limits = {key[:-6]: float(row[key]) for key in row if key.endswith("_limit") and row[key]}
+        rows[f"{row['instance']}-{row['minimise']}-{number}"] = (
+            DATA / "reference" / f"{row['instance']}.nc",
+            *(row["minimise"], limits, float(row["value"]), row["proven"] == "yes"),
+        )
+    return rows
+
+
+def run_study(name, study, *targets):
+    """Run the workflow on two cores from nothing. `study` is a file, or the settings for one."""
+    folder = KEPT / "runs"
+    folder.mkdir(parents=True, exist_ok=True)
+    if not isinstance(study, Path):
+        (folder / f"{name}.yaml").write_text(json.dumps(study, default=str))
+        study = folder / f"{name}.yaml"
+    results = folder / "results" / study.stem
+    subprocess.run(["rm", "-rf", results], check=True)
+    command = [sys.executable, "-m", "quakeroute", "run", "--cores", "2", study]
+    command += [f"results/{study.stem}/{target}" for target in targets]
+    run, seconds = timed(subprocess.run, command, cwd=folder, capture_output=True, text=True)
+    if run.returncode:
+        raise RuntimeError(run.stderr[-3000:])
+    jobs = pd.concat(
+        pd.read_csv(path, sep="\t", na_values="NA") for path in results.glob("benchmarks/**/*.tsv")
+    )
+    front = pd.read_csv(results / "front.csv")
+    return {
+        "seconds": seconds,
+        "front_seconds": seconds - (time.time() - (results / "front.csv").stat().st_mtime),
+        "job_seconds": jobs["s"].sum(),
+        "largest_mb": jobs["max_rss"].max(),
+        "plans": len(front),
+        "proven": int((front["status"] == "optimal").sum()),
+        "values": front[["unmet", "waiting", "cost"]].to_numpy().tolist(),
+    }
