@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support.browser import chromium
+from support.towns import write_town
 from support.workflows import ROOT, run_snakemake
 
 settings.register_profile(
@@ -31,3 +33,29 @@ def shared():
 def run_workflow(tmp_path):
     """run_workflow(study, *targets_and_flags), with results in tmp_path/results."""
     return partial(run_snakemake, tmp_path)
+
+
+@pytest.fixture(scope="session")
+def town_roads(tmp_path_factory):
+    return write_town(tmp_path_factory.mktemp("town") / "town.osm")
+
+
+@pytest.fixture
+def make_town(town_roads):
+    """make_town(**city settings)."""
+    from quakeroute.city.build import build_city
+    from quakeroute.study.city import CitySettings
+
+    usual = {"roads": town_roads, "population": 20_000, "points": 4, "depots": 2}
+    return lambda **settings: build_city(CitySettings(**usual | settings))
+
+
+@pytest.fixture
+def town(make_town):
+    return make_town()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as running:
+        yield running

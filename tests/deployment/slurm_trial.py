@@ -2,9 +2,8 @@
 
 import subprocess
 
-from support.studies import write_town_study
-
 from support.slurm import local_slurm
+from support.towns import write_town_study
 from support.workflows import ROOT, run_snakemake
 
 WITHOUT_ACCOUNTING = ("--slurm-no-account", "--slurm-status-command", "squeue")

@@ -46,3 +46,21 @@ def opened(browser, file, width=1280, height=800, **options):
         page.goto(address)
         yield page
     assert not troubles, troubles
+
+
+def show(page, plan, scenario, update):
+    """Choose by position in each menu's data, and return the map that is then drawn."""
+    for menu, value in (("plan", plan), ("scenario", scenario), ("update", update)):
+        page.select_option(f"#{menu}-menu", str(value))
+    page.wait_for_selector(f'#day[data-shown="{plan} {scenario} {update}"]')
+    return picture_of_map(page)
+
+
+def picture_of_map(page):
+    # A function, since the page's policy forbids evaluating text; two frames let it redraw.
+    return page.evaluate(
+        """async () => {
+          for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
+          return document.querySelector("#map").toDataURL();
+        }"""
+    )

@@ -91,3 +91,10 @@ def random_instance(
     sizes |= {"update": updates, "commodity": 2, "vehicle_type": 2, "route": 2}
     split = bool(rng.integers(2)) if split is None else split
     return Instance.from_dataset(build_dataset(values, split=split, **sizes))
+
+
+# The optima of `line_instance`.
+# unmet: trucks bring all 20, and the helicopter the 8 more.
+# waiting: two trucks are done at 50, and the helicopter is at P1 at 55 and at P2 at 60.
+# cost: D1 100, a hauler 10, a truck 45 and a flight 210; 10 units by road and 9 by air at 2 each.
+LINE_OPTIMA = {"unmet": 0, "waiting": 55 + 60, "cost": 100 + 10 + 45 + 210 + 2 * 19}

@@ -26,7 +26,10 @@ rule city:
     """Read the roads, and place the people and the sites."""
     input:
         files("city"),
-        download=branch(lambda wildcards: study_of(wildcards).city.roads is None, then="results/{study}/work/download.json"),
+        download=branch(
+            lambda wildcards: study_of(wildcards).city.roads is None,
+            then="results/{study}/work/download.json",
+        ),
     output:
         "results/{study}/work/city.gpkg",
     log:

@@ -45,7 +45,14 @@ for stage, where, paths in [
         input:
             shared_files(stage, paths),
         output:
-            [directory(f"results/{{study}}/{path}") if path == "plans" else f"results/{{study}}/{path}" for path in paths],
+            [
+                (
+                    directory(f"results/{{study}}/{path}")
+                    if path == "plans"
+                    else f"results/{{study}}/{path}"
+                )
+                for path in paths
+            ],
         log:
             f"results/{{study}}/logs/share_{stage}.log",
         benchmark:

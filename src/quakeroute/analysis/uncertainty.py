@@ -1,5 +1,7 @@
 """The value of the stochastic solution (VSS) and of perfect information (EVPI)."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -70,7 +72,7 @@ def analyse(subject: Subject) -> Finding:
 
 
 def average_instance(instance: Instance) -> Instance:
-    """One scenario of mean need, times and fleets, with the links that exist more often than not."""
+    """One scenario of mean need, times and fleets, with the links that mostly exist."""
     data = instance.dataset
     chance = xr.DataArray(instance.probability, dims="scenario")
     updates = xr.DataArray(instance.update_probability, dims=("scenario", "update"))
@@ -83,11 +85,12 @@ def average_instance(instance: Instance) -> Instance:
                 values = values.broadcast_like(weight)
                 mean = values.weighted(weight).mean(weight.dims)
                 values = mean.where((values.notnull() * weight).sum(weight.dims) >= 0.5 - 1e-9)
-            averages[name] = np.floor(values + 0.5) if variable.kind == "count" else values
+            averages[name] = (values + 0.5) // 1 if variable.kind == "count" else values
     averages["road_time"] = averages["road_time"].where(averages["road_cost"].notnull())
-    labels = {dim: data[dim] for dim in data.dims if dim in data.coords}
+    labels: dict[Any, Any] = {dim: data[dim] for dim in data.dims if dim in data.coords}
     labels |= {"scenario": ["average"], "update": ["average"]}
     average = Instance.from_dataset(xr.Dataset(averages, labels, data.attrs))
     # A point that is mostly cut off has no road in the average scenario, and so no minimum by road.
-    reached = np.isfinite(average.road_time).any(axis=(1, 2, 4))[:, len(average.depots) :]
+    entries = np.isfinite(average.road_time).sum(axis=(1, 2, 4))
+    reached = entries[:, len(average.depots) :] > 0
     return average.replace(min_share_road=average.min_share_road * reached[..., None])

@@ -72,7 +72,7 @@ def _map(window: shapely.Geometry, settings: CitySettings) -> Elements:
             f"city itself with city.boundary or city.around, {OFFLINE}",
         )
     service = Service(settings.fetch, "overpass_url")
-    whole = {"simplify": False, "retain_all": True, "truncate_by_edge": True}
+    whole: dict[str, Any] = {"simplify": False, "retain_all": True, "truncate_by_edge": True}
     try:
         service.ask(partial(ox.graph_from_polygon, window, network_type="drive", **whole))
     except (InsufficientResponseError, ValueError):

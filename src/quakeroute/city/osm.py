@@ -189,7 +189,7 @@ class _Reader:
         return osmium.io.File(str(self._plain), self._format)
 
     def _scan(self, entities: Any, *filters: Any) -> Iterator[Any]:
-        processor = osmium.FileProcessor(self._file(), entities)
+        processor: Any = osmium.FileProcessor(self._file(), entities)
         for wanted in filters:
             processor.with_filter(wanted)
         return (item for item in processor if item.visible)

@@ -101,7 +101,7 @@ def _around_points(
     reach = np.minimum(_REACH * tree.query(xy, k=[2, 3])[0].mean(axis=1), _FARTHEST_REACH_M)
     distance, owner = tree.query(dwellings.xy)
     near = distance <= reach[owner]
-    sources = Spots(xy, np.bincount(twin, counts[kept]))
+    sources = Spots(xy, np.bincount(twin, counts[kept]).astype(float))
     return _shared_out(sources, owner[near], dwellings.take(near))[0]
 
 

@@ -34,7 +34,7 @@ def on_network(places: pd.DataFrame, ground: Ground) -> pd.DataFrame:
     if len(lost):
         names = listed(lost["name"].where(lost["name"] != "", lost["category"]))
         ground.remarks.note(
-            f"{counted(len(lost), 'candidate site')} outside the road network, and not used: {names}."
+            f"{counted(len(lost), 'site')} not used, being outside the road network: {names}."
         )
     return places[~far]
 

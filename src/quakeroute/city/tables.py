@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
@@ -112,11 +113,11 @@ class Table:
             raise InputError(self.path, faults)
         return values
 
-    def place(self, index: int) -> str:
+    def place(self, index: SupportsIndex) -> str:
         """Where a row is, for a message: "row 7"."""
         return f"{self.row_noun} {self.rows[index]}"
 
-    def fault(self, index: int, message: str) -> InputError:
+    def fault(self, index: SupportsIndex, message: str) -> InputError:
         """An error, to be raised, about the row at `index`."""
         return InputError(self.path, f"{self.place(index)}: {message}")
 

@@ -26,7 +26,7 @@ class Network:
 
     def snap(self, xy: NDArray[np.float64]) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
         """The nearest kerb to each position, and how far it is in metres."""
-        finite = np.isfinite(xy).all(axis=1)
+        finite = np.asarray(np.isfinite(xy).all(axis=1))
         distance, nearest = self._tree.query(np.where(finite[:, None], xy, 0.0))
         return self.kerbs[nearest], np.where(finite, distance, np.inf)
 

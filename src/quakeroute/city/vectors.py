@@ -167,13 +167,15 @@ def _check_self_contained(path: Path, start: bytes) -> None:
         raise InputError(path, "only points to data elsewhere: export that as a GeoPackage")
 
 
-def _choose_layer(path: Path, source: Path | bytes, wanted: str) -> str:
+def _choose_layer(path: Path, source: Path | bytes, wanted: str) -> str | int:
     layers = [(name, shape) for name, shape in pyogrio.list_layers(source) if shape]
     if not layers:
         raise InputError(path, "has no layer with geometry")
     if wanted == "roads":
         layers = [(name, shape) for name, shape in layers if "Line" in shape] or layers
     names = [name for name, _ in layers]
+    if isinstance(source, bytes) and len(names) == 1:
+        return 0  # unnamed JSON gets another name each time that it is opened
     if len(names) > 1:  # GPX and KML come with empty layers
         names = [n for n in names if pyogrio.read_info(source, layer=n)["features"]] or names
     return choose_part(path, names, wanted, "layer")

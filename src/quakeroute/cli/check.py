@@ -18,9 +18,7 @@ def run(args: Namespace) -> int:
             if study.solve.method == "exact":
                 choose_method(instance, study.solve)
             if not variant.changes:
-                print(
-                    f"{len(instance.centres)} centres, {len(instance.depots)} depots, {len(instance.points)} points"
-                )
+                print(instance)
         seen.add(inputs)
     swept = f", with its {len(variants) - 1} variants" * (len(variants) > 1)
     print(f"{args.study} is valid{swept}")

@@ -70,7 +70,7 @@ def _respond_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--plan",
         default="recommended",
-        help="a name in front.csv, or recommended (the default), cheapest, fastest or most_complete",
+        help="a name in front.csv, or recommended (default), cheapest, fastest, most_complete",
     )
     add("--magnitude", type=float, metavar="M")
     add("--epicentre", "--epicenter", type=float, nargs=2, metavar=("LAT", "LON"))

@@ -118,11 +118,15 @@ class OptionRouting:
 
 
 def _visits(each: _Placed) -> Floats:
-    return members(each.team.masks("visited"), each.round.points).reshape(len(each.team), -1) * 1.0
+    return (
+        members(each.team.masks("visited"), each.round.points)
+        .reshape(len(each.team), -1)
+        .astype(float)
+    )
 
 
 def _used(each: _Placed) -> Floats:
-    return (each.team.masks("visited") > 0) * 1.0
+    return (each.team.masks("visited") > 0).astype(float)
 
 
 def _room(each: _Placed) -> Floats:
@@ -133,4 +137,4 @@ def _room(each: _Placed) -> Floats:
 def _served(each: _Placed) -> Floats:
     stops = members(each.team.masks("visited"), each.round.points)
     by_base = [stops[:, each.bases == base].any(axis=1) for base in np.unique(each.bases)]
-    return np.hstack(by_base) * 1.0
+    return np.hstack(by_base).astype(float)

@@ -17,7 +17,7 @@ from quakeroute.exact.rounds import Floats, Path, Round, Vehicle
 class Routing(Protocol):
     """A formulation of how the vehicles of some rounds move."""
 
-    constraints: Mapping[str, cp.Constraint]
+    constraints: dict[str, cp.Constraint]
 
     def paths(self) -> Iterator[tuple[int, Path]]:
         """Each vehicle that moves in the last solution, by its row in `Deliveries`."""

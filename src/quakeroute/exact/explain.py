@@ -37,8 +37,8 @@ def _plain_reasons(data: Instance, s: int) -> Iterator[str]:
     reached = _reached(data.road_time[s], data.truck_count[s])
     for p in np.flatnonzero(least.any(axis=1) & ~reached):
         yield (
-            f"{where}: point {data.points[p]} must get {volume[p]:,.6g} m³ by road, but is cut off: "
-            "no truck can get there and back"
+            f"{where}: point {data.points[p]} must get {volume[p]:,.6g} m³ by road, but is cut "
+            "off: no truck can get there and back"
         )
     for what, room in (
         ("the trucks carry", (data.truck_count[s] @ data.truck_capacity).sum()),
@@ -69,7 +69,8 @@ def _plain_reasons(data: Instance, s: int) -> Iterator[str]:
 
 def _shortage(subject: str, wanted: float, what: str, room: float, unit: str) -> Iterator[str]:
     if exceeds(wanted, room):
-        yield f"{subject} {wanted:,.6g} {unit}, but {what} {room:,.6g}: short by {wanted - room:,.6g}"
+        short = f"short by {wanted - room:,.6g} {unit}"
+        yield f"{subject} {wanted:,.6g} {unit}, but {what} {room:,.6g}: {short}"
 
 
 def _reached(time: Floats, count: Floats) -> Flags:

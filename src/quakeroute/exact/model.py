@@ -29,7 +29,9 @@ class Model:
         self._instance = instance
         by_road, by_air = road_rounds(instance), air_rounds(instance)
         rounds = by_road + by_air
-        listed = list_rounds(rounds) if formulation == "tours" else [None] * len(rounds)
+        listed: list[list[Team] | None] = [None] * len(rounds)
+        if formulation == "tours":
+            listed = list_rounds(rounds)
         self.hauling = Hauling(instance)
         self.road = _Mode(by_road, listed[: len(by_road)], instance.demand, instance)
         self.air = _Mode(by_air, listed[len(by_road) :], most_need(instance), instance)

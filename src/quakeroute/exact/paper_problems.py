@@ -5,7 +5,7 @@ fleets, vehicles' fixed costs or haul costs; those are assumptions, listed in do
 """
 
 from itertools import combinations, pairwise, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -161,7 +161,7 @@ def _draw_scenario(size: Size, scenario: int, drive: Floats, rng: np.random.Gene
 
 
 def _draw_roads(
-    size: Size, loops: list[list[int]], drive: Floats, rng: np.random.Generator
+    size: Size, loops: list[list[Any]], drive: Floats, rng: np.random.Generator
 ) -> Floats:
     """The roads of the loops, then others at random; a pair drawn again gains a detour."""
     roads = np.zeros(drive.shape, dtype=np.int64)

@@ -166,6 +166,6 @@ def _vehicles(
     vehicles = []
     for base, kind in np.ndindex(count.shape):
         full = most.sum() // capacity[kind] if split and capacity[kind] > 0 else 0
-        useful = int(min(count[base, kind], len(most) + full))
+        useful = min(int(count[base, kind]), len(most) + int(full))
         vehicles += [Vehicle(base, kind, float(capacity[kind]), float(cost[kind]))] * useful
     return tuple(vehicles)

@@ -66,7 +66,7 @@ class _Lister:
     def list_tours(self) -> Tours:
         zero, steps = np.zeros(1, dtype=np.int64), np.zeros((1, self.home + 1), dtype=np.int64)
         arrival = np.zeros((1, self.home))
-        begun = Tours(zero, zero, zero, arrival, zero * 0.0, zero * 0.0, steps + self.home, steps)
+        begun = Tours(zero, zero, zero, arrival, np.zeros(1), np.zeros(1), steps + self.home, steps)
         finished = [begun]
         for stops in range(1, self.home + 1):
             begun = self._extend(begun, stops)

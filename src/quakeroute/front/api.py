@@ -116,7 +116,7 @@ class _Model:
         terms = {name: self._sign[name] * each.expr for name, each in objectives.items()}
         rules = list(constraints)
         variables = cp.Problem(cp.Minimize(sum(terms.values())), rules).variables()
-        self.oracle = CvxpyOracle(
+        self.oracle: CvxpyOracle[dict[int, Any]] = CvxpyOracle(
             terms,
             rules,
             read=lambda: {each.id: each.value for each in variables},

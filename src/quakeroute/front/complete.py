@@ -85,7 +85,7 @@ def _split(zones: Vectors, point: Vectors, empty: Vectors) -> Vectors:
 
 def _outside(zones: Vectors, empty: Vectors) -> Vectors:
     """The zones that are not inside an empty one."""
-    return zones[~(zones[:, None] <= empty).all(axis=2).any(axis=1)]
+    return zones[~np.any((zones[:, None] <= empty).all(axis=2), axis=1)]
 
 
 def _covers(point: Vectors, other: Sequence[float]) -> bool:

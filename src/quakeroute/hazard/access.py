@@ -44,4 +44,4 @@ def site_access(
 def cut_off(minutes: Floats, depots: int) -> Flags:
     """The points to which no depot has a way there and back; `minutes` lists the depots first."""
     joined = np.isfinite(minutes[:depots, depots:]) & np.isfinite(minutes[depots:, :depots]).T
-    return ~joined.any(axis=0)
+    return np.asarray(~joined.any(axis=0))

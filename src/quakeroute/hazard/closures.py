@@ -103,5 +103,5 @@ class Gazetteer:
             if metres.min() <= FARTHEST_M:
                 return np.asarray(metres <= metres.min() + 0.01)
         raise UnknownRoadError(
-            f"no road is within {FARTHEST_M:.0f} m of '{text}'; give the latitude, then the longitude"
+            f"no road is within {FARTHEST_M:.0f} m of '{text}'; give the latitude first"
         )

@@ -1,5 +1,6 @@
 """Sizing depots, supplies and vehicles to a study's scenarios, where the user gives no figure."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,7 +75,10 @@ def _figures(scenarios: xr.Dataset) -> list[str]:
 
 
 def _check_suffixes(scenarios: xr.Dataset, relief: Relief) -> None:
-    kinds = {"trucks": ("depots", relief.vehicle_types), "supply": ("centres", relief.commodities)}
+    kinds: dict[str, tuple[str, Iterable[str]]] = {
+        "trucks": ("depots", relief.vehicle_types),
+        "supply": ("centres", relief.commodities),
+    }
     for figure in _figures(scenarios):
         prefix, _, suffix = figure.partition("_")
         if suffix and prefix in kinds:

@@ -109,8 +109,8 @@ def _flights(scenarios: xr.Dataset, resources: Resources, relief: Relief) -> dic
     helicopter, group = relief.helicopter, resources.group
     flown = scenarios["site_kind"].to_numpy() != "depot"
     lon, lat = (scenarios[f"site_{axis}"].to_numpy()[flown] for axis in ("lon", "lat"))
-    ends = np.broadcast_arrays(lon[:, None], lat[:, None], lon, lat)
-    km = Geod(ellps="WGS84").inv(*ends)[2] / 1000
+    from_lon, from_lat, lon, lat = np.broadcast_arrays(lon[:, None], lat[:, None], lon, lat)
+    km = Geod(ellps="WGS84").inv(from_lon, from_lat, lon, lat)[2] / 1000
     minutes = (helicopter.landing_minutes + 60 * km / helicopter.speed_kph).round(2)
     np.fill_diagonal(minutes, np.nan)
     left = surviving(scenarios, "centre", relief) * resources.sorties
@@ -156,7 +156,7 @@ def _notes(need: Need, resources: Resources, relief: Relief) -> list[str]:
         notes.append(f"Each planned flight stands for {resources.group} helicopter sorties.")
     if need.cut_off.any():
         notes.append(
-            f"In {need.cut_off.any(axis=1).sum()} of {len(need.cut_off)} scenarios some points lose "
-            f"all road access (at most {need.cut_off.sum(axis=1).max()}), and are served by air."
+            f"In {need.cut_off.any(axis=1).sum()} of {len(need.cut_off)} scenarios some points "
+            f"lose all road access (at most {need.cut_off.sum(axis=1).max()}), and are flown to."
         )
     return notes

@@ -75,7 +75,7 @@ def read_reports(path: Path, city: City) -> Reports:
 
 
 def read_scenario_table(path: Path, city: City) -> dict[str, tuple[float, Reports]]:
-    """Each scenario's probability and reports: `read_reports`, with `scenario` and `probability`."""
+    """As `read_reports`, with the further columns `scenario` and `probability`."""
     reader = _Reader(path, city)
     scenarios = reader.scenarios()
     if not 0 < len(scenarios) <= MAX_SCENARIOS:

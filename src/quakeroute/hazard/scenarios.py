@@ -29,7 +29,7 @@ def study_damage(city: City, settings: Hazard, seed: int) -> xr.Dataset:
         rows = read_scenario_table(settings.table, city)
         _refuse_too_many(city, len(rows))
         chain.remarks.note(f"The scenarios are those of {settings.table.name}.")
-        chances, reports = zip(*rows.values(), strict=True)
+        chances, reports = [row[0] for row in rows.values()], [row[1] for row in rows.values()]
         impacts = [chain.unknown(name) for name in rows]
         return _dataset(chain, list(rows), chances, impacts, (seed, sampling.STUDY), reports)
     _refuse_too_many(city, settings.scenarios)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -70,14 +71,9 @@ class Instance:
         if faults := find_faults(dataset):
             raise InputError(source, faults)
         dataset = _with_all_coordinates(dataset)
-        labels = [tuple(labels_of(dataset, dim)) for dim in LABELLED]
-        centres, depots, points, commodities, vehicle_types, scenarios, updates = labels
-        return cls(
-            dataset,
-            bool(dataset.attrs["split_deliveries"]),
-            *(centres, depots, points, commodities, vehicle_types, scenarios, updates),
-            **{name: _broadcast(dataset, name) for name in VARIABLES},
-        )
+        labels: list[Any] = [tuple(labels_of(dataset, dim)) for dim in LABELLED]
+        arrays: dict[str, Any] = {name: _broadcast(dataset, name) for name in VARIABLES}
+        return cls(dataset, bool(dataset.attrs["split_deliveries"]), *labels, **arrays)
 
     def replace(self, **arrays: ArrayLike) -> Instance:
         """A copy with other values for some variables; they broadcast as in NumPy."""

@@ -27,13 +27,11 @@ class Selection(NamedTuple):
 
 def select(sample: Plan, plans: list[int], scenarios: list[int], budget: Budget) -> Selection:
     """The first of `plans` and `scenarios` that fit, if every plan is as large as `sample`."""
-    trips = [
-        trip
-        for response in sample.scenarios.values()
-        for trips in (response.tours, *response.updates.values())
-        for trip in trips
-    ]
-    stops_each = max(1.0, sum(len(trip.stops) + 1 for trip in trips) / len(scenarios))
+    legs = 0
+    for response in sample.scenarios.values():
+        legs += sum(len(tour.stops) + 1 for tour in response.tours)
+        legs += sum(len(f.stops) + 1 for flights in response.updates.values() for f in flights)
+    stops_each = max(1.0, legs / len(scenarios))
     pairs = budget.stops / stops_each
     plans = plans[: max(4, int(pairs / min(_FEWEST_SCENARIOS, len(scenarios))))]
     return Selection(plans, scenarios[: max(1, int(pairs / len(plans)))])

@@ -24,7 +24,9 @@ def scenario_data(
         for number, (plan, _) in plans.items()
     }
     everything = [journey for journeys in by_road.values() for journey in journeys]
-    writer = _JourneyWriter(terms, drawn, drawn and drawn.geography.trace(scenario, everything))
+    writer = _JourneyWriter(
+        terms, drawn, drawn.geography.trace(scenario, everything) if drawn else None
+    )
     responses = {
         number: {
             "journeys": [writer.write(journey) for journey in by_road[number]],

@@ -56,7 +56,7 @@ def write_geopackage(
 def _site_layers(terms: Terms, measures: Measures, where: Geography) -> dict[str, list[Feature]]:
     layers: dict[str, list[Feature]] = {"centres": [], "depots": [], "points": []}
     for site in terms.sites.values():
-        feature = {"label": site.label, "name": site.name}
+        feature: Feature = {"label": site.label, "name": site.name}
         if site.kind == "depot":
             stock = measures.outcome.stock[terms.instance.index["depot"][site.label]]
             volume = stock @ terms.instance.unit_volume

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -18,7 +19,7 @@ from quakeroute.report.geography import Damage, Geography, Traces
 from quakeroute.report.journeys import Journey
 from quakeroute.report.palette import COLOURS, LOWEST_INTENSITY, SHAKING_COLOURS
 
-_JOURNEY_STYLES = {
+_JOURNEY_STYLES: dict[str, dict[str, Any]] = {
     "haul": {"label": "Haul", "linewidths": 1.2},
     "tour": {"label": "Truck tour", "linewidths": 1.3},
     "flight": {"label": "Flight", "linewidths": 0.7, "linestyles": (0, (5, 4))},
@@ -100,7 +101,7 @@ def _draw_points(
     at = terms.instance.index["scenario"][day[0]], terms.instance.index["update"][day[1]]
     x, y = places[-len(terms.instance.points) :].T
     area = min(160, 5000 / len(x)) / (measures.need[at].max() or 1)
-    dots = {"marker": "o", "zorder": 4}
+    dots: dict[str, Any] = {"marker": "o", "zorder": 4}
     need, missing = 6 + area * measures.need[at], 1 - measures.met[at]
     axes.scatter(x, y, need, "white", edgecolors=COLOURS["ink"], label="Point, by need", **dots)
     axes.scatter(x, y, need * missing, COLOURS["short"], linewidths=0, **dots)
@@ -124,7 +125,12 @@ def _draw_bases(axes: Axes, terms: Terms, measures: Measures, places: Array) -> 
     halo = [withStroke(linewidth=2.5, foreground="white")]
     for site in centres + opened:
         name, place = label_text(site.name), tuple(places[site.number])
-        style = {"textcoords": "offset points", "ha": "center", "size": 8, "zorder": 6}
+        style: dict[str, Any] = {
+            "textcoords": "offset points",
+            "ha": "center",
+            "size": 8,
+            "zorder": 6,
+        }
         axes.annotate(name, place, (0, 8), path_effects=halo, **style).set_in_layout(False)
 
 

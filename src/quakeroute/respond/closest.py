@@ -19,15 +19,15 @@ class Match(NamedTuple):
     travel: float
 
 
-def closest_scenario(study: Instance, day: Instance) -> Match:
-    """By the sum of two differences: in each point's need, and in the times from depots to points."""
+def closest_scenario(study: Instance, day: Instance, roads_known: bool) -> Match:
+    """By the sum of two differences: in the points' need, and in their times from the depots."""
     need, seen = study.demand.sum(axis=2), day.demand[0].sum(axis=1)
     by_need = np.abs(need - seen).sum(axis=1) / np.maximum(np.maximum(need, seen).sum(axis=1), 1e-9)
     speeds, seen = _speeds(study), _speeds(day)
     by_travel = (np.abs(speeds - seen) / np.maximum(np.maximum(speeds, seen), 1e-9)).mean(
         axis=(1, 2)
     )
-    s = int(np.argmin(by_need + by_travel))
+    s = int(np.argmin(by_need + by_travel * roads_known))
     return Match(study.scenarios[s], float(by_need[s]), float(by_travel[s]))
 
 

@@ -34,7 +34,9 @@ def replan(
     subject: Subject, row: int, scenario: xr.Dataset, day: Instance, seconds: float
 ) -> Answer:
     """Keep the depots and stock of one of the front's plans, and plan the rest for `day`."""
-    chosen, match = subject.plan(row), closest_scenario(subject.instance, day)
+    # With need reported and no earthquake, the roads are only assumed to be whole.
+    roads_known = bool(scenario["pga"].notnull().any())
+    chosen, match = subject.plan(row), closest_scenario(subject.instance, day, roads_known)
     routes, stored = replayed(subject.instance, chosen, match.scenario, day)
     effort = Effort(_STEPS_A_POINT * max(len(day.points), 10), seconds)
     rng = np.random.default_rng(subject.study.seed)

@@ -1,4 +1,4 @@
-"""Promising sets of depots, by an estimate that takes every delivery for a share of a direct trip."""
+"""Promising sets of depots, by an estimate that prices deliveries as shares of direct trips."""
 
 import heapq
 from collections.abc import Iterator

@@ -44,7 +44,7 @@ class Goal:
         active = np.flatnonzero(self.active)
         groups = [[at] for at in np.flatnonzero(self.minimised)] + [list(active)]
         groups += [list(pair) for pair in combinations(active, 2)] * (len(active) > 2)
-        rows = [np.isin(range(3), group) * 1.0 for group in groups]
+        rows = [np.isin(range(3), group).astype(np.float64) for group in groups]
         for n in range(1, count):
             u, v = (0.5 + n / _PLASTIC ** np.arange(1, 3)) % 1
             rows.append(np.array([4 ** (2 * u - 1), 0.3 * 6 ** (2 * v - 1), 1.0]))
@@ -56,7 +56,7 @@ class Goal:
         return np.maximum(direction / direction.max(), TIE_BREAK) * self.active
 
     def steered(self, direction: Floats, values: Floats, force: float) -> Floats:
-        """More weight on a limit that `values` break; less on one that is kept and not minimised."""
+        """More weight on a limit that `values` break, and less on one that they keep."""
         over = self.excess(values) > 0
         raised = np.maximum(direction * force, 0.05 * force)
         eased = np.where(self.minimised | over.any(), direction, direction / force)

@@ -150,7 +150,7 @@ def _offers(
     return [
         replace(
             offer,
-            owned=min(kept, 1.0) * np.where(own < most, most, second),
+            owned=np.asarray(min(kept, 1.0) * np.where(own < most, most, second), float),
             price=price / max(chance, 1e-3) ** burden,
         )
         for own, chance in zip(used, instance.probability, strict=True)

@@ -53,7 +53,7 @@ class LinearModel:
         """A factor for every variable, from pairs of some variables and their factors."""
         factors = np.zeros(self.size)
         for variables, factor in terms:
-            factors[variables] += factor
+            factors[variables] += np.asarray(factor, float)
         return factors
 
     def minimise(self, costs: Floats, gap: float) -> Floats | None:

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 from quakeroute.errors import NoPlanError
-from quakeroute.files import read_dataset, write_dataset
+from quakeroute.files import PathLike, read_dataset, write_dataset
 from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import Haul, Plan
 from quakeroute.search.routes import Flags, Floats, Ints, Routes, labelled_load, to_response
@@ -87,7 +86,7 @@ class Pool:
         for entry in self.entries:
             key, value = (
                 (entry.design, entry.scenario),
-                self.designs[entry.design].weights @ entry.objectives,
+                float(self.designs[entry.design].weights @ entry.objectives),
             )
             if key not in best or value < best[key][0]:
                 best[key] = value, entry.routes
@@ -170,7 +169,7 @@ _ROUTE_DIMS = {
 }
 
 
-def write_pool(pool: Pool, path: str | Path) -> None:
+def write_pool(pool: Pool, path: PathLike) -> None:
     """Write a pool as NetCDF."""
     dataset = xr.Dataset(attrs={"timed_out": int(pool.timed_out), "failure": pool.failure})
     if pool.entries:
@@ -182,12 +181,12 @@ def write_pool(pool: Pool, path: str | Path) -> None:
             parts = [getattr(entry.routes, name) for entry in pool.entries]
             dataset[name] = (route_dims, np.concatenate(parts))
             dataset[f"{name}_count"] = ("entries", [len(part) for part in parts])
-    write_dataset(dataset, Path(path))
+    write_dataset(dataset, path)
 
 
-def read_pool(path: str | Path) -> Pool:
+def read_pool(path: PathLike) -> Pool:
     """Read what `write_pool` wrote."""
-    dataset = read_dataset(Path(path))
+    dataset = read_dataset(path)
     timed_out = bool(dataset.attrs["timed_out"])
     if "design" not in dataset:
         return Pool((), (), timed_out, str(dataset.attrs["failure"]))

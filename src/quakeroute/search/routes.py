@@ -116,7 +116,8 @@ def to_response(instance: Instance, routes: Routes) -> Response:
 
 def from_response(instance: Instance, response: Response) -> Routes:
     """Return the arrays of a plan's response to one scenario."""
-    tours, stops = [], []
+    tours: list[tuple[int, ...]] = []
+    stops: list[Stop] = []
     for tour in response.tours:
         depot = instance.depots.index(tour.depot)
         kind = instance.vehicle_types.index(tour.vehicle_type)

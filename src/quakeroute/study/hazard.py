@@ -153,7 +153,8 @@ class Hazard(Section):
     updates: int = Field(2, ge=1, le=MAX_UPDATES, description="Demand updates in each scenario.")
     extra_need: Share = Field(
         0.1,
-        description="People whom an update adds, as a mean share of those first displaced (an assumption).",
+        description="People whom an update adds, as a mean share of those first displaced "
+        "(an assumption).",
     )
     vs30: Annotated[float, Field(ge=100, le=3000)] | InputFile = Field(
         400.0,

@@ -26,7 +26,7 @@ class Search(Section):
         ge=100,
         le=10**12,
         description="Steps of ruin and recreate for each design of `hybrid`; `nsga2` takes four "
-        "times this in all. Default: by the instance's size or, with `time_limit`, as many as help.",
+        "times this in all. Default: by size or, with `time_limit`, as many as help.",
     )
     designs: int | None = Field(
         None,

@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No kernel allocates, so reference counting (which would double the run time) can go.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def source_hash(folder: Path = Path(__file__).parent) -> str:
@@ -63,7 +63,8 @@ class _Cache(caching.FunctionCache):
 
 def kernel(function: Function, inline: bool = False) -> Function:
     """Compile a function that only other kernels call."""
-    compiled: Any = numba.njit(no_cpython_wrapper=True, forceinline=inline, **_OPTIONS)(function)
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": inline}
+    compiled: Any = numba.njit(**options)(function)
     template = compiled.get_call_template
     # Left alone, Numba compiles a function again for each constant that it is called with.
     compiled.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)

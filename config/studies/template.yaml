@@ -1,0 +1,39 @@
+# A study of your own city. Copy this file, edit it, and run:  quakeroute run --cores 8 mine.yaml
+# Only `city` is needed, with `place` or `roads`, and `population`. Paths are relative to this file.
+# `quakeroute check mine.yaml` finds mistakes without solving. docs/study.md lists every key.
+
+city:
+  place: "Duitama, Colombia" # fetched from OpenStreetMap
+  population: 115000 # a total, or a file of points, polygons or a GeoTIFF
+  # roads: city.osm.pbf # instead of fetching
+  # boundary: boundary.geojson
+  # points: 40 # how many to place, or a file of your own
+  # depots: depots.csv # name, lat, lon, capacity, cost, trucks
+  # centres: 2
+
+# Without this, a design earthquake near the city is assumed.
+# hazard:
+#   earthquake:
+#     magnitude: 7.0
+#     epicentre: { lat: 5.75, lon: -73.1 } # or  fault: faults.geojson  or  shakemap: grid.xml
+#   scenarios: 20
+#   vs30: 400
+#   buildings: { masonry: 0.3, concrete: 0.4, seismic: 0.3 }
+
+# relief:
+#   days: 3
+#   min_share: 0.3 # of its need, the least that every point gets
+#   trucks:
+#     heavy: { count: 20 } # trips from each depot
+#   helicopter: { count: 10 } # sorties from each centre
+
+# solve:
+#   objectives: [unmet, waiting, cost]
+#   limits: { cost: 2000000 }
+#   grid: 5
+
+# report:
+#   weights: { unmet: 0.4, waiting: 0.35, cost: 0.25 }
+
+# sweep:
+#   relief.min_share: [0.2, 0.5]

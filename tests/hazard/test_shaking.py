@@ -1,0 +1,100 @@
+import numpy as np
+import pygmm
+import pytest
+
+from quakeroute.errors import InputError
+from quakeroute.hazard.buildings import intensity
+from quakeroute.hazard.field import ShakingField
+from quakeroute.hazard.motion import GroundMotion
+from quakeroute.hazard.reduction import reduce_sample
+from quakeroute.hazard.rupture import along_trace
+from quakeroute.hazard.scenarios import study_damage
+from quakeroute.hazard.shakemap import read_shakemap
+from quakeroute.study.hazard import Hazard
+
+GRID = """<shakemap_grid xmlns="http://earthquake.usgs.gov/eqcenter/shakemap">
+<event magnitude="6.9" lat="1.1" lon="30.1" event_description="Test"/>
+<grid_field index="1" name="LON"/><grid_field index="2" name="LAT"/>
+<grid_field index="3" name="PSA10" units="pctg"/><grid_field index="4" name="PGA" units="pctg"/>
+<grid_data>
+29 2 5 80
+31 2 5 80
+29 0 5 20
+31 0 5 20
+</grid_data></shakemap_grid>"""
+
+
+@pytest.mark.parametrize(
+    ("motion", "model", "distance"),
+    [
+        (
+            GroundMotion("BSSA14", "crustal", "strike-slip"),
+            "BooreStewartSeyhanAtkinson2014",
+            "dist_jb",
+        ),
+        (GroundMotion("ASB14", "crustal", "strike-slip"), "AkkarSandikkayaBommer2014", "dist_jb"),
+        (GroundMotion("AGA16", "interface", "reverse"), "AbrahamsonGregorAddo2016", "dist_rup"),
+    ],
+)
+def test_samples_have_the_models_median_spread_and_correlation(motion, model, distance):
+    keys = {"event_type": "interface"} if distance == "dist_rup" else {"mechanism": "SS"}
+    direct = getattr(pygmm, model)(pygmm.Scenario(mag=7.5, v_s30=400, **{distance: 33}, **keys))
+    tabulated = motion.at(7.5, 10, np.full(2, 33.0), np.full(2, 400.0))
+    field, rng = ShakingField(np.array([[0, 0], [0, 3.0]]), (8.5, 25.7)), np.random.default_rng(0)
+    severities = rng.standard_normal(6000)
+    logs = np.log([field.draw(tabulated, each, rng) for each in severities])
+    medians = direct.pga, direct.interp_spec_accels([1.0])[0]
+    assert np.exp(logs.mean(axis=0)[:, 0]) == pytest.approx(medians, rel=0.04)
+    assert logs[:, 0, 0].std() == pytest.approx(direct.ln_std_pga, rel=0.04)
+    within = logs[:, 0] - severities[:, None] * tabulated.between[0]
+    assert np.corrcoef(within.T)[0, 1] == pytest.approx(np.exp(-3 * 3 / 8.5), abs=0.04)
+
+
+def test_intensity_on_both_branches():
+    assert intensity(np.array([10, 100]) / 980.665) == pytest.approx([1.78 + 1.55, -1.6 + 7.4])
+
+
+def test_distance_is_to_the_rupture_not_to_a_point():
+    trace, east = np.array([[0, -50.0], [0, 50]]), np.array([1.0, 0])
+    rupture = along_trace(trace, (100, 10), east, 60, np.zeros(2), 0.5)
+    # Dipping 60° over 10 km, it lies under a strip 5 km wide.
+    sites = np.array([[3, 40], [8, -40], [-2, 0], [0, 57]])
+    assert rupture.surface_distance(sites) == pytest.approx([0, 3, 2, 7])
+
+
+def test_a_shakemap_is_in_per_cent_of_g_from_north_to_south(tmp_path):
+    (tmp_path / "grid.xml").write_text(GRID)
+    shakemap = read_shakemap(tmp_path / "grid.xml")
+    shaking = np.exp(shakemap.at(np.array([[30, 2.0], [30, 1]])).log_median)
+    assert shaking.ravel() == pytest.approx([0.8, 0.4, 0.05, 0.05])
+    with pytest.raises(InputError, match="leaves out 100% of the city"):
+        shakemap.at(np.array([[40, 1.0]]))
+
+
+def test_a_mix_keeps_its_weights_and_a_fault_its_name(town, tmp_path):
+    (tmp_path / "fault.csv").write_text("name,lat,lon\nRift,0.8,30.05\nRift,1.3,30.05\n")
+    near = {"fault": tmp_path / "fault.csv", "magnitude": 7, "weight": 1}
+    far = {"name": "far", "magnitude": 6, "epicentre": {"lat": 2, "lon": 30}, "weight": 3}
+    damage = study_damage(town, Hazard(earthquake=[near, far], scenarios=6), 1)
+    chances = damage["probability"].groupby(damage["earthquake"]).sum().to_series().to_dict()
+    assert chances == pytest.approx({"Rift": 0.25, "far": 0.75})
+    assert damage["earthquake"][-1] == "Rift"  # the worst comes last
+
+
+def test_a_design_earthquake_is_called_an_assumption(town):
+    assert "assumes a magnitude 6.8" in study_damage(town, Hazard(scenarios=1), 1).attrs["warnings"]
+
+
+def test_soft_ground_and_weak_buildings_displace_more(town):
+    def displaced(**settings):
+        return study_damage(town, Hazard(scenarios=3, **settings), 1)["displaced"].sum()
+
+    assert displaced(vs30=1200) < displaced() < displaced(buildings={"masonry": 1})
+
+
+def test_reduction_keeps_the_severe_tail():
+    severity = np.random.default_rng(0).lognormal(size=500)
+    kept, weights = reduce_sample(severity[:, None], severity, np.full(500, 0.002), 12)
+    assert severity.argmax() in kept
+    assert weights[severity[kept] >= np.sort(severity)[-50]].sum() == pytest.approx(0.1)
+    assert weights @ severity[kept] == pytest.approx(severity.mean(), rel=0.05)

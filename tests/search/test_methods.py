@@ -1,0 +1,84 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from quakeroute import Instance, NoPlanError, solve_instance, verify
+from quakeroute.exact.paper_problems import paper_instance
+from quakeroute.front.indicators import hypervolume
+from quakeroute.problem.variables import VARIABLES
+from support.instances import LINE_OPTIMA, build_dataset, line_instance, random_instance
+
+QUICK = {"iterations": 10_000}
+METHODS = pytest.mark.parametrize("method", ["hybrid", "nsga2"])
+
+
+@METHODS
+def test_all_three_extremes_are_reached_and_none_is_called_optimal(method):
+    front = solve_instance(line_instance(), method=method, search=QUICK)
+    assert np.min([each.objectives for each in front], axis=0) == pytest.approx(
+        [*LINE_OPTIMA.values()]
+    )
+    assert {each.status for each in front} == {"feasible"}
+    assert all(verify(line_instance(), each.plan).objectives == each.objectives for each in front)
+
+
+@METHODS
+def test_limits_are_obeyed(method):
+    # From the cheapest plan (unmet 19), a unit more by road costs 1 and spares 1.5 of unmet.
+    (best,) = solve_instance(
+        line_instance(), method=method, search=QUICK, objectives="cost", limits={"unmet": 13}
+    )
+    assert (best.objectives.unmet, best.objectives.cost) == pytest.approx(
+        (13, LINE_OPTIMA["cost"] + 4)
+    )
+
+
+@METHODS
+def test_limits_out_of_reach_are_not_called_impossible(method):
+    with pytest.raises(NoPlanError, match=r"waiting is limited to 100.*does not prove"):
+        solve_instance(line_instance(), method=method, search=QUICK, limits={"waiting": 100})
+
+
+@METHODS
+def test_failure_names_the_rule_and_claims_no_proof(method):
+    with pytest.raises(NoPlanError, match=r"(?s)does not prove.*rule 9, scenario s1"):
+        solve_instance(line_instance(truck_capacity=2), method=method, search={"iterations": 500})
+
+
+@METHODS
+def test_the_same_seed_gives_the_same_front(method):
+    instance = random_instance(4, points=6).replace(min_share_road=0.1, min_share_air=0)
+    first, again = (
+        solve_instance(instance, method=method, grid=3, search={"iterations": 2000}) for _ in "12"
+    )
+    assert first == again
+
+
+def test_nsga2_fills_the_exact_front():
+    instance = paper_instance(9, 1, shortage=False)
+    exact = [each.objectives for each in solve_instance(instance, method="exact", grid=3)]
+    found = solve_instance(instance, method="nsga2", search={"iterations": 40_000})
+    assert hypervolume([each.objectives for each in found], exact) > 0.99
+
+
+@pytest.mark.parametrize("objective", ["cost", "waiting"])
+def test_classic_routing_beside_brute_force(objective):
+    """No helicopters, free hauls: one truck from the better of two depots, to six points."""
+    legs = np.random.default_rng(2).integers(1, 50, (8, 8))
+    values = dict.fromkeys(VARIABLES, 0) | dict.fromkeys(
+        ["unit_volume", "demand", "truck_count"], 1
+    )
+    values |= dict.fromkeys(
+        ["probability", "update_probability", "min_share_road", "hauler_count"], 1
+    )
+    values |= dict.fromkeys(["supply", "depot_capacity", "hauler_capacity", "truck_capacity"], 6)
+    values |= dict.fromkeys(["road_time", "road_cost"], legs[..., None])
+    instance = Instance.from_dataset(build_dataset(values, split=False, depot=2, point=6))
+    tours = [[d, *order, d] for d in (0, 1) for order in itertools.permutations(range(2, 8))]
+    driven = np.array([legs[tour[:-1], tour[1:]] for tour in tours])
+    totals = (
+        driven.sum(axis=1) if objective == "cost" else driven[:, :-1].cumsum(axis=1).sum(axis=1)
+    )
+    (best,) = solve_instance(instance, method="hybrid", objectives=objective, search=QUICK)
+    assert getattr(best.objectives, objective) == totals.min()

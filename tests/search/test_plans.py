@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from quakeroute.problem.verify import certify, verify
+from quakeroute.search.budget import Effort
+from quakeroute.search.goal import typical_sizes
+from quakeroute.search.improve import improve, nudge
+from quakeroute.search.pool import read_pool, write_pool
+from quakeroute.search.reload import reload
+from quakeroute.search.shares import construct, respond
+from support.instances import line_instance, random_instance
+
+SEEDS = st.integers(0, 10**6)
+
+
+@settings(max_examples=80)
+@given(SEEDS, st.sampled_from([2, 3, 5, 18]), st.sampled_from([0.4, 0.7, 1.0]))
+def test_the_search_and_the_verifier_agree_on_validity_and_objectives(seed, points, density):
+    instance, rng = (
+        random_instance(seed, points=points, density=density),
+        np.random.default_rng(seed),
+    )
+    weights, depots = rng.dirichlet([0.5] * 3) / typical_sizes(instance), np.ones(2, bool)
+    first = improve(instance, depots, weights, Effort(1500), rng)
+    second = improve(instance, depots, weights, Effort(1500), rng, first, level=rng.random())
+    nudged = [reload(nudge(first, depots, weights, 50, rng), weights) for _ in range(3)]
+    for candidate in filter(None, (first, second, *nudged)):
+        verdict = verify(instance, candidate.plan())
+        assert verdict.valid == (not candidate.missing), verdict.violations
+        if verdict.valid:
+            assert verdict.objectives == pytest.approx(candidate.objectives, rel=1e-6, abs=1e-5)
+
+
+@given(SEEDS, st.sampled_from([0.2, 0.7]))
+def test_a_plan_can_always_be_constructed(seed, density):
+    asked = random_instance(seed, points=5, density=density)
+    instance, pool = construct(asked, seed)
+    assert verify(instance, next(pool.own_plans(instance))).valid
+    assert not instance.shares_above(asked).any()
+    assert ("shares_lowered" in instance.dataset.attrs) == asked.shares_above(instance).any()
+
+
+def test_a_shortage_is_shared_evenly():
+    # Two trucks of 4 m³ for two points that must each get 5 of their 10.
+    instance, _ = construct(line_instance(truck_capacity=4, truck_count=[[2], [0]]), 1)
+    assert instance.min_share_road.ravel() == pytest.approx([0.4, 0.4])
+    assert "1 of the 1 scenarios (s1)" in instance.dataset.attrs["shares_lowered"]
+
+
+def test_a_response_keeps_stage_1_and_lowers_only_what_it_must():
+    instance, pool = construct(line_instance(), 1)
+    plan = certify(instance, next(pool.own_plans(instance)))
+    day = instance.replace(demand=100, min_share_air=0)
+    lowered, answer = respond(day, plan, np.ones(3), Effort(2000), np.random.default_rng(0))
+    stock = sum(haul.load["good1"] for haul in plan.hauls)
+    assert (answer.depots, answer.hauls) == (plan.depots, plan.hauls)
+    assert lowered.min_share_road.ravel() == pytest.approx([stock / 200] * 2, abs=0.002)
+
+
+def test_a_pool_survives_its_file(tmp_path):
+    instance, pool = construct(random_instance(3), 1)
+    write_pool(pool, tmp_path / "pool.nc")
+    before, after = (next(p.own_plans(instance)) for p in (pool, read_pool(tmp_path / "pool.nc")))
+    assert certify(instance, before) == certify(instance, after)
