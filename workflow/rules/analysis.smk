@@ -1,10 +1,3 @@
-def analyses(wildcards):
-    """A sweep's variants are compared by their fronts, and get none."""
-    run = RUNS[wildcards.study]
-    names = () if run.changes else run.study.analysis.run
-    return in_work(wildcards, *(f"analysis/{name}.json" for name in names))
-
-
 FINDINGS = {
     "instance": "results/{study}/instance.nc",
     "front": "results/{study}/front.csv",

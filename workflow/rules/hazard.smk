@@ -1,8 +1,3 @@
-def route_groups(wildcards):
-    count = group_count(study_of(wildcards).hazard)
-    return in_work(wildcards, *(f"routes/{group}.nc" for group in range(count)))
-
-
 rule damage:
     """Draw the earthquakes, and what they do to homes, streets and bridges."""
     input:

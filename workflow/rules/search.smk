@@ -5,27 +5,6 @@ SEARCH_KEYS = [
 ]
 
 
-def search_files(wildcards):
-    """Under `auto` a given instance may need no search, so it does not wait for the compiler."""
-    study = study_of(wildcards)
-    paths = {
-        "instance": f"results/{wildcards.study}/instance.nc",
-        "method": in_work(wildcards, "method.json")[0],
-    }
-    if study.city or study.solve.method != "auto":
-        paths["kernels"] = ancient(KERNELS)
-    return paths
-
-
-def constructed(wildcards):
-    return in_work(wildcards, "constructed.nc") if study_of(wildcards).city else []
-
-
-def pool_parts(wildcards):
-    count = study_of(wildcards).solve.design_count
-    return in_work(wildcards, *(f"pool/{part}.nc" for part in range(count)))
-
-
 rule compile_search:
     """Compile the kernels once, so that the jobs that use them need not."""
     output:

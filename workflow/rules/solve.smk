@@ -1,6 +1,3 @@
-include: "solve_inputs.smk"
-
-
 TARGETS.append("results/{study}/front.csv")
 
 

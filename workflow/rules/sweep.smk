@@ -1,11 +1,6 @@
 TARGETS.append(lambda run: [f"results/{run.name}/sweep.html"] if run.study.sweep else [])
 
 
-def variant_files(wildcards):
-    names = [name for name, run in RUNS.items() if run.file == RUNS[wildcards.study].file]
-    return expand("results/{name}/{file}", name=names, file=["front.csv", "report.html"])
-
-
 rule sweep:
     """Compare the fronts of a study's variants on one page."""
     input:

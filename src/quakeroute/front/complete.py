@@ -19,6 +19,16 @@ from quakeroute.front.record import tightest
 from quakeroute.milp.oracle import Options, Oracle, Outcome, Solution
 
 Vectors = NDArray[np.float64]
+# Every solve has to be proven and few are hard, so HiGHS's preparations cost more than they save.
+_MANY_SMALL_SOLVES = {
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 @dataclass
@@ -38,7 +48,7 @@ def enumerate_front(
 ) -> Enumeration[Solution]:
     """Find one solution for every non-dominated vector within `limits`."""
     found: Enumeration[Solution] = Enumeration()
-    exact = replace(options, gap=0.0)
+    exact = replace(options, gap=0.0, highs={**_MANY_SMALL_SOLVES, **options.highs})
 
     def ask(minimised: Sequence[str], corner: Mapping[str, float]) -> Outcome[Solution]:
         # Half a unit below the corner is "strictly less" with room for the solver's tolerance.

@@ -71,7 +71,9 @@ def _sketch(journey: Journey, traces: Traces) -> dict[str, Any]:
     def on_paper(points: Array) -> Array:
         return (_SKETCH_SIZE / 2 + (points - (low + high) / 2) * (scale, -scale)).round(1)
 
-    outline = shapely.get_coordinates(shapely.LineString(on_paper(line)).simplify(0.5, False))
+    outline = shapely.get_coordinates(
+        shapely.LineString(on_paper(line)).simplify(0.5, preserve_topology=False)
+    )
     sites = [journey.home.number, *(call.site.number for call in journey.calls)]
     home, *stops = on_paper(traces.geography.places[sites]).tolist()
     path = " ".join(f"{x:g},{y:g}" for x, y in outline)

@@ -46,8 +46,8 @@ class Goal:
         groups += [list(pair) for pair in combinations(active, 2)] * (len(active) > 2)
         rows = [np.isin(range(3), group).astype(np.float64) for group in groups]
         for n in range(1, count):
-            u, v = (0.5 + n / _PLASTIC ** np.arange(1, 3)) % 1
-            rows.append(np.array([4 ** (2 * u - 1), 0.3 * 6 ** (2 * v - 1), 1.0]))
+            u, v = (np.array([0.05, 0.0]) + n / _PLASTIC ** np.arange(1, 3)) % 1
+            rows.append(np.array([4 ** (3 * u - 1), 0.3 * 6 ** (2 * v - 1), 1.0]))
         return np.array([self.cleaned(row) for row in rows[:count]])
 
     def cleaned(self, direction: Floats) -> Floats:

@@ -1,3 +1,4 @@
+# The input functions of the rules.
 from quakeroute.front.grid import indices, looser, point_index, point_name
 
 # The keys that decide a payoff row or an ε point, besides what its input files hold.
@@ -42,3 +43,41 @@ def front_sources(wildcards):
         "rows": payoff_rows(wildcards),
         "points": point_files(wildcards, indices(len(solve.objectives), solve.grid)),
     }
+
+
+def search_files(wildcards):
+    """Under `auto` a given instance may need no search, so it does not wait for the compiler."""
+    study = study_of(wildcards)
+    paths = {
+        "instance": f"results/{wildcards.study}/instance.nc",
+        "method": in_work(wildcards, "method.json")[0],
+    }
+    if study.city or study.solve.method != "auto":
+        paths["kernels"] = ancient(KERNELS)
+    return paths
+
+
+def constructed(wildcards):
+    return in_work(wildcards, "constructed.nc") if study_of(wildcards).city else []
+
+
+def pool_parts(wildcards):
+    count = study_of(wildcards).solve.design_count
+    return in_work(wildcards, *(f"pool/{part}.nc" for part in range(count)))
+
+
+def route_groups(wildcards):
+    count = group_count(study_of(wildcards).hazard)
+    return in_work(wildcards, *(f"routes/{group}.nc" for group in range(count)))
+
+
+def analyses(wildcards):
+    """A sweep's variants are compared by their fronts, and get none."""
+    run = RUNS[wildcards.study]
+    names = () if run.changes else run.study.analysis.run
+    return in_work(wildcards, *(f"analysis/{name}.json" for name in names))
+
+
+def variant_files(wildcards):
+    names = [name for name, run in RUNS.items() if run.file == RUNS[wildcards.study].file]
+    return expand("results/{name}/{file}", name=names, file=["front.csv", "report.html"])
