@@ -29,7 +29,7 @@ def large_cases():
 
 
 def scaling_cases():
-    for count in (10, 100):
+    for count in (5, 50):
         yield f"scenarios-{count}", coquimbo(hazard={"scenarios": count}), "front.csv"
 
 

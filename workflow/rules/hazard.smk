@@ -77,7 +77,7 @@ rule city_instance:
     """Size goods and fleets, and lower the minimum shares where no plan can be built."""
     input:
         scenarios="results/{study}/scenarios.nc",
-        kernels=ancient(KERNELS),
+        kernels=KERNELS,
     output:
         instance="results/{study}/instance.nc",
         constructed="results/{study}/work/constructed.nc",

@@ -53,7 +53,7 @@ def search_files(wildcards):
         "method": in_work(wildcards, "method.json")[0],
     }
     if study.city or study.solve.method != "auto":
-        paths["kernels"] = ancient(KERNELS)
+        paths["kernels"] = KERNELS
     return paths
 
 

@@ -16,7 +16,7 @@ rule tune:
 rule paper_problem:
     """One test problem by one method."""
     input:
-        kernels=ancient(KERNELS),
+        kernels=KERNELS,
     output:
         "results/_paper/fronts/{method}-{problem}.json",
     log:
@@ -66,7 +66,7 @@ rule tuning_trials:
     """The array's nine trials on one test problem."""
     input:
         exact="results/_paper/fronts/exact-{problem}.json",
-        kernels=ancient(KERNELS),
+        kernels=KERNELS,
     output:
         "results/_tuning/trials/{problem}.json",
     log:

@@ -94,9 +94,16 @@ def pool_use(instance: Instance, responses: Sequence[Routed]) -> list[Routed]:
     usual /= np.maximum(usual.sum(axis=0), 1e-12)
     beyond = np.maximum(total - required.max(axis=0), 0.0)
     within = np.minimum(total / np.maximum(required.max(axis=0), 1e-12), 1.0)
+    # The largest use keeps its own split, which fits the depots' capacities as the usual may not.
+    largest = np.take_along_axis(used, total.argmax(axis=0)[None, None], axis=0)[0]
+    reach = beyond / np.maximum(beyond.max(axis=0), 1e-12)
+    pooled = within[:, None] * neediest + beyond[:, None] * usual
+    pooled += reach[:, None] ** 2 * (
+        reach[:, None] * (largest - neediest) - beyond[:, None] * usual
+    )
     return [
-        replace(each, used=within[s] * neediest + beyond[s] * usual, least_used=neediest)
-        for s, each in enumerate(responses)
+        replace(each, used=np.maximum(own, 0.0), least_used=neediest)
+        for each, own in zip(responses, pooled, strict=True)
     ]
 
 

@@ -40,11 +40,14 @@ class Search(Section):
     )
     population: int = Field(24, ge=4, le=1000, description="Plans in each generation of `nsga2`.")
     crossover: float = Field(
-        0.6, ge=0, le=1, description="The chance that two parents are crossed."
+        0.9, ge=0, le=1, description="The chance that two parents are crossed."
     )
     mutation: float = Field(0.6, ge=0, le=1, description="The chance that a child is mutated.")
     local_steps: int = Field(
-        40, ge=1, le=10**5, description="Steps of local search on a child, a point and scenario."
+        10,
+        ge=1,
+        le=10**5,
+        description="Steps of local search on a child, for each point and scenario.",
     )
     plans: int = Field(50, ge=3, le=1000, description="The most plans that `nsga2` returns.")
 
