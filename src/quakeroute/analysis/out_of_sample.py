@@ -15,7 +15,7 @@ from quakeroute.problem.instance import Array, Instance
 from quakeroute.problem.plan import Plan
 
 CONFIDENCE = 0.95
-_STEPS_A_POINT, _LEAST_STEPS = 50, 2000
+_STEPS = 2000  # for each plan and earthquake
 _TITLE = "Do the plans hold in other earthquakes?"
 _METHOD = (
     "Each highlighted plan keeps its depots and stock, and has its tours and flights planned anew "
@@ -77,7 +77,7 @@ def _test(fresh: Instance, plan: Plan, weights: Array, seed: int) -> dict[str, A
     from quakeroute.search.shares import respond
 
     count = len(fresh.scenarios)
-    effort = Effort(max(_STEPS_A_POINT * len(fresh.points), _LEAST_STEPS) * count)
+    effort = Effort(_STEPS * count)
     lowered, answer = respond(fresh, plan, weights, effort, np.random.default_rng(seed))
     measures = measure(lowered, answer)
     met = np.array([each.share_met for each in measures.by_scenario])

@@ -12,7 +12,7 @@ from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import OBJECTIVES, Plan
 from quakeroute.problem.verify import certify
 
-_STEPS_A_POINT, _LEAST_STEPS = 100, 3000  # in each scenario
+_STEPS = 4000  # in each scenario
 
 
 class Solver:
@@ -59,7 +59,7 @@ class Solver:
         return respond(instance, stage_1, self.weights, Effort(self._steps(instance)), self._rng)
 
     def _steps(self, instance: Instance) -> int:
-        return max(_STEPS_A_POINT * len(instance.points), _LEAST_STEPS) * len(instance.scenarios)
+        return _STEPS * len(instance.scenarios)
 
     def _proven(self, instance: Instance, stage_1: Plan | None) -> Plan | None:
         if self._seconds_left > 0:

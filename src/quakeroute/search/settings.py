@@ -16,5 +16,7 @@ def steps_of(instance: Instance, settings: Solve) -> int:
     points, scenarios = len(instance.points), len(instance.scenarios)
     if settings.search.iterations:
         return settings.search.iterations
-    usual = max(1500 * math.sqrt(points) * scenarios, 2000 * points, 20_000)
+    # A step takes longer with more points, so past 40 of them a scenario gets fewer.
+    each = min(1500 * math.sqrt(points), 29_000 / points**0.3)
+    usual = max(each * scenarios, 2000 * points, 20_000)
     return int(max(usual, 1500 * points**2 * scenarios) if settings.time_limit else usual)
