@@ -4,6 +4,8 @@ import yaml
 from harness import DATA, ROOT, options, run_cases, run_study
 
 STUDIES = ROOT / "config" / "studies"
+# For runs that only show that a city works with all its files.
+BRIEF = {"solve": {"grid": 2, "search": {"designs": 4, "iterations": 50_000}}}
 
 
 def coquimbo(**sections):
@@ -40,7 +42,11 @@ def cities_cases():
     roads, faults = at("duitama", "duitama.osm.pbf", "faults.geojson")
     city = {"roads": roads, "population": 115_000}
     yield "duitama", {"city": city}, "front.csv"
-    yield "duitama-all", {"city": city, "hazard": {"earthquake": {"fault": faults}}}
+    yield (
+        "duitama-all",
+        {"city": city, "hazard": {"earthquake": {"fault": faults}}} | BRIEF,
+        "exports",
+    )
     for name, people, sites, fault in (
         ("berkeley", "blockgroup_population_2020.csv", "candidate_sites.csv", "Hayward"),
         ("marikina", "barangay_population_2024.csv", "marikina_pois.geojson", None),
@@ -49,10 +55,14 @@ def cities_cases():
         city = dict(zip(("roads", "population", "boundary", "sites"), files, strict=True))
         yield name, {"city": {key: city[key] for key in ("roads", "population")}}, "front.csv"
         quake = {"fault": at(name, "faults.geojson")[0], "fault_name": fault}
-        yield f"{name}-all", {"city": city, "hazard": {"earthquake": quake}}
+        yield f"{name}-all", {"city": city, "hazard": {"earthquake": quake}} | BRIEF, "exports"
         if name == "berkeley":
             quake = {"shakemap": at(name, "shakemap_loma_prieta_1989_grid.xml.gz")[0]}
-            yield "berkeley-shakemap", {"city": city, "hazard": {"earthquake": quake}}, "front.csv"
+            yield (
+                "berkeley-shakemap",
+                {"city": city, "hazard": {"earthquake": quake}} | BRIEF,
+                "front.csv",
+            )
 
 
 if __name__ == "__main__":

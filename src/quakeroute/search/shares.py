@@ -25,7 +25,9 @@ _STEPS_TO_CONSTRUCT = 15  # for each point and scenario
 def construct(instance: Instance, seed: int) -> tuple[Instance, Pool]:
     """A first valid plan, as a pool, and the instance with whatever shares that took."""
     rng, weights = np.random.default_rng(seed), np.array([0.01, 0.1, 1.0]) / typical_sizes(instance)
-    steps = _STEPS_TO_CONSTRUCT * int(np.clip(len(instance.points), 20, 60)) * len(instance.scenarios)
+    steps = (
+        _STEPS_TO_CONSTRUCT * int(np.clip(len(instance.points), 20, 60)) * len(instance.scenarios)
+    )
     everywhere = np.ones(len(instance.depots), bool)
     best = improve(instance, everywhere, weights, Effort(steps), rng)
     for tried in (3, 3, 6):

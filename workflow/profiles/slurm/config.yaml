@@ -1,12 +1,27 @@
 # snakemake --workflow-profile workflow/profiles/slurm
 executor: slurm
 jobs: 256
+cores: 8 # the most for one group of jobs
+local-cores: 2
 scheduler: greedy
 rerun-incomplete: true
 keep-going: true
 retries: 2 # each retry doubles a job's memory and run time
 latency-wait: 60
-local-cores: 2
+
+# Queueing would take longer than these jobs, so those of one name share a Slurm job.
+groups:
+  - scenarios=instance
+  - city_instance=instance
+  - choose_method=instance
+  - pool=front
+  - payoff_row=front
+  - payoff_table=front
+  - epsilon_point=front
+  - front=front
+  - analysis=report
+  - report=report
+
 # Where your cluster has no default for these:
 # default-resources:
 #   slurm_account: my-account
