@@ -82,3 +82,15 @@ def test_classic_routing_beside_brute_force(objective):
     )
     (best,) = solve_instance(instance, method="hybrid", objectives=objective, search=QUICK)
     assert getattr(best.objectives, objective) == totals.min()
+
+
+def test_too_few_depots_never_win_for_being_cheap():
+    """Any two of four dear depots hold the 20 units, and one alone is just short."""
+    values = dict.fromkeys(VARIABLES, 0) | dict.fromkeys(["probability", "update_probability"], 1)
+    values |= dict.fromkeys(["unit_volume", "min_share_road", "road_time", "road_cost"], 1)
+    values |= dict.fromkeys(["supply", "hauler_count", "hauler_capacity", "truck_count"], 20)
+    values |= {"demand": 2, "truck_capacity": 20, "depot_capacity": 19}
+    values["depot_cost"] = [1000, 1100, 1200, 1300]
+    instance = Instance.from_dataset(build_dataset(values, split=False, depot=4, point=10))
+    (best,) = solve_instance(instance, method="hybrid", objectives="cost", search=QUICK)
+    assert best.objectives.cost == 1000 + 1100 + 12

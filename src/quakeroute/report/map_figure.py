@@ -105,7 +105,7 @@ def _draw_points(
     need, missing = 6 + area * measures.need[at], 1 - measures.met[at]
     axes.scatter(x, y, need, "white", edgecolors=COLOURS["ink"], label="Point, by need", **dots)
     axes.scatter(x, y, need * missing, COLOURS["short"], linewidths=0, **dots)
-    axes.scatter([], [], 30, COLOURS["short"], label="Part that never arrives", **dots)
+    axes.scatter([], [], 30, COLOURS["short"], label="Never arrives", **dots)
 
 
 def _draw_bases(axes: Axes, terms: Terms, measures: Measures, places: Array) -> None:

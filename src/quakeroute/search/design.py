@@ -17,6 +17,7 @@ RACED_SCENARIOS = 4
 MOST_RIVALS = 36
 # Steps for each point and scenario: enough to judge a set of depots, and enough to settle.
 _GLANCE, _SETTLED = 15, 1500
+_NEARLY_VALID = 0.005  # of the volume that the minimum shares call for
 
 
 def search_design(
@@ -84,10 +85,13 @@ def _race(
                 break
         results.sort(key=lambda each: _promise(each[1], weights))
         rivals = [*results[: max(2, math.ceil(len(rivals) / 3))]]
-    return rivals[0]
+    return min(results, key=lambda each: each[1].rank(weights))
 
 
-def _promise(candidate: Candidate, weights: Floats) -> float:
+def _promise(candidate: Candidate, weights: Floats) -> tuple[bool, float]:
     """A tight set of depots that is nearly valid after a glance may yet be the best."""
+    data = candidate.instance
+    required = (data.min_share_road * data.demand @ data.unit_volume).sum()
     shortfall = sum(each.missing.sum() * each.penalty for each in candidate.responses)
-    return float(weights @ candidate.objectives + shortfall)
+    is_far = candidate.missing > _NEARLY_VALID * required
+    return is_far, float(weights @ candidate.objectives + shortfall)
