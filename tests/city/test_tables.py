@@ -53,6 +53,8 @@ def test_a_workbook_with_a_title(tmp_path):
 
 def test_names_in_a_code_page_that_the_study_names(tmp_path):
     (tmp_path / "sites.csv").write_bytes("name,n\nمدرسه,1\n".encode("cp1256"))
+    with pytest.raises(InputError, match=r"line 2 is not Unicode.*city\.encoding"):
+        read_table(tmp_path / "sites.csv")
     assert read_table(tmp_path / "sites.csv", encoding="cp1256").text("name") == ["مدرسه"]
 
 

@@ -95,3 +95,10 @@ def test_defaults_used_are_those_not_given(study_file):
 
 def test_every_key_is_described():
     assert [key for key, field in schema_keys(Study) if not field.description] == []
+
+
+def test_spaces_pasted_from_a_web_page(tmp_path):
+    text = "city:\n  place: San Juan\n  population: 115 000\n".replace(" ", "\u00a0")
+    (tmp_path / "study.yaml").write_text(text, encoding="utf-8")
+    city = read_study(tmp_path / "study.yaml").city
+    assert (city.place, city.population) == ("San Juan", 115_000)

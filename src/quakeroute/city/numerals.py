@@ -6,7 +6,9 @@ import unicodedata
 from collections.abc import Iterable
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_SIGNS = str.maketrans({"−": "-", "–": "-", "٫": ".", "٬": " ", "’": " ", "'": " ", "_": "x"})
+_SIGNS = str.maketrans(
+    {"．": ".", "−": "-", "–": "-", "٫": ".", "٬": " ", "’": " ", "'": " ", "_": "x"}
+)
 # Groups of three digits, or the Indian 12,34,567.
 _GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+|[1-9]\d?(?:{0}\d{{2}})+{0}\d{{3}}"
 _FORMS = {

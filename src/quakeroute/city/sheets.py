@@ -56,15 +56,15 @@ def read_sheet(path: Path, sheet: str, encoding: str | None, remarks: Remarks) -
 
 
 def decode_any(data: bytes, path: Path, encoding: str | None, remarks: Remarks) -> str:
-    """Unicode if it is that; else `encoding`; else the likeliest code page, with a warning."""
+    """Unicode if it is that; else `encoding`; else Western text, with a warning."""
     try:
         return decode(data, path)
-    except InputError:
+    except InputError as fault:
         if data.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             raise
         chosen = encoding or _likeliest_code_page(data)
         if chosen is None:
-            raise
+            raise InputError(path, f"{fault.faults[0]}, or set city.encoding") from None
     try:
         text = data.decode(chosen)
     except UnicodeError as error:
@@ -105,10 +105,7 @@ def _likeliest_code_page(data: bytes) -> str | None:
     # Western text has its accents one or two at a time, among plain letters.
     if all(len(run) <= 2 for run in foreign) and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
         return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(b"\n".join(re.findall(rb"[^,;\t\n]*[\x80-\xff][^,;\t\n]*", data))).best()
-    return best.encoding if best else None
+    return None  # a few names are too little to tell the other code pages apart
 
 
 def _mostly_utf8(data: bytes) -> bool:

@@ -73,7 +73,7 @@ class CitySettings(Section):
         None, description="Such as `EPSG:32719`, for files in metres that name no CRS."
     )
     encoding: str | None = Field(
-        None, description="Such as `cp1256`, for tables that are not Unicode. Default: a guess."
+        None, description="Such as `cp1256`, for tables that are not Unicode. Default: Western."
     )
     credits: list[str] = Field([], description="Attribution for your data, shown in the report.")
     fetch: Fetch = Field(default_factory=Fetch, description="How OpenStreetMap is asked.")

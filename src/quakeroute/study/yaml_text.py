@@ -17,6 +17,7 @@ _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 
 def parse_yaml(text: str, source: object) -> tuple[Any, dict[KeyPath, int]]:
     """The document as plain values, and the line of each key. No tag is ever obeyed."""
+    text = text.replace("\u00a0", " ")  # as pasted from a web page
     try:
         _check_depth(text, source)
         root = yaml.compose(text, yaml.BaseLoader)
