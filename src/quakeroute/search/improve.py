@@ -138,7 +138,8 @@ def _offers(
         return [offer] * len(instance.scenarios)
 
     used = np.array([each.used for each in start.responses])
-    second, most = np.sort(np.concatenate([used, 0 * used[:1]]), axis=0)[-2:]
+    ranked: Floats = np.sort(np.concatenate([used, 0 * used[:1]]), axis=0)
+    second, most = ranked[-2], ranked[-1]
     kept, burden = rng.uniform(0.6, 1.3), rng.random()
     if rng.random() < 0.5:  # trucks and helicopters draw on one supply: split it as it was
         spare = np.maximum(instance.supply - start.design.hauled.sum(axis=1), 0.0)
@@ -150,7 +151,7 @@ def _offers(
     return [
         replace(
             offer,
-            owned=np.asarray(min(kept, 1.0) * np.where(own < most, most, second), float),
+            owned=np.asarray(np.where(own < most, most, second) * min(kept, 1.0)),
             price=price / max(chance, 1e-3) ** burden,
         )
         for own, chance in zip(used, instance.probability, strict=True)
