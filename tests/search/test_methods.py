@@ -94,3 +94,13 @@ def test_too_few_depots_never_win_for_being_cheap():
     instance = Instance.from_dataset(build_dataset(values, split=False, depot=4, point=10))
     (best,) = solve_instance(instance, method="hybrid", objectives="cost", search=QUICK)
     assert best.objectives.cost == 1000 + 1100 + 12
+
+
+def test_the_smallest_budget_still_builds_every_scenario():
+    instance = random_instance(0, scenarios=60, density=1).replace(
+        min_share_road=0.01, min_share_air=0, truck_count=2
+    )
+    (best,) = solve_instance(
+        instance, method="hybrid", objectives="cost", search={"iterations": 100}
+    )
+    assert verify(instance, best.plan).valid

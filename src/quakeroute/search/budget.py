@@ -24,7 +24,8 @@ class Effort:
     def part(self, share: float) -> Effort:
         """A share of the whole, starting now."""
         remaining = max(self._start + self._seconds - time.monotonic(), 1e-9)
-        child = Effort(self.steps * share, remaining * min(1.0, share / max(self._left, 1e-9)))
+        steps = max(self.steps * share, min(self.steps, 1))  # one step is what builds the tours
+        child = Effort(steps, remaining * min(1.0, share / max(self._left, 1e-9)))
         child._root = self._root
         self._left -= share
         return child
