@@ -5,7 +5,7 @@ from support.workflows import ROOT
 
 # A part may import only from the layers above its own.
 LAYERS = [
-    {"__version__", "errors", "limits"},
+    {"__version__", "arrays", "errors", "limits"},
     {"files"},
     {"problem", "study", "milp"},
     {"jobs"},

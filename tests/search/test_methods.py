@@ -62,6 +62,26 @@ def test_nsga2_fills_the_exact_front():
     assert hypervolume([each.objectives for each in found], exact) > 0.99
 
 
+def test_hybrid_fills_the_gaps_of_its_grid_up_to_the_plans_asked_for():
+    instance = paper_instance(9, 1, shortage=False)
+    exact = [each.objectives for each in solve_instance(instance, method="exact", grid=3)]
+    search = {"iterations": 20_000, "plans": 10}
+    found = solve_instance(instance, method="hybrid", grid=2, search=search)
+    assert len(found) == 10  # the grid and the payoff table give at most 7
+    assert hypervolume([each.objectives for each in found], exact) > 1
+
+
+def test_nsga2_reaches_the_proven_optimum_under_two_limits():
+    instance = random_instance(2, density=1).replace(min_share_road=0.1, min_share_air=0)
+    instance = instance.replace(shortage_cost=0)
+    (cheapest,), (fullest,) = (solve_instance(instance, objectives=o) for o in ("cost", "unmet"))
+    halfway = np.mean([cheapest.objectives, fullest.objectives], axis=0)
+    asked = {"objectives": "unmet", "limits": {"waiting": halfway[1], "cost": halfway[2]}}
+    (proven,) = solve_instance(instance, method="exact", **asked)
+    (found,) = solve_instance(instance, method="nsga2", search={"iterations": 150_000}, **asked)
+    assert found.objectives.unmet == pytest.approx(proven.objectives.unmet, rel=0.01)
+
+
 @pytest.mark.parametrize("objective", ["cost", "waiting"])
 def test_classic_routing_beside_brute_force(objective):
     """No helicopters, free hauls: one truck from the better of two depots, to six points."""

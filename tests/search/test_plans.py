@@ -1,16 +1,19 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from quakeroute.problem.plan import OBJECTIVES
 from quakeroute.problem.verify import certify, verify
+from quakeroute.search.appraisal import Appraiser
 from quakeroute.search.budget import Effort
-from quakeroute.search.goal import typical_sizes
+from quakeroute.search.goal import Goal, typical_sizes
 from quakeroute.search.improve import improve, nudge
 from quakeroute.search.pool import read_pool, write_pool
 from quakeroute.search.reload import reload
 from quakeroute.search.shares import construct, respond
-from support.instances import line_instance, random_instance
+from quakeroute.search.spread import well_spread
+from support.instances import LINE_OPTIMA, line_instance, random_instance
 
 SEEDS = st.integers(0, 10**6)
 
@@ -31,6 +34,42 @@ def test_the_search_and_the_verifier_agree_on_validity_and_objectives(seed, poin
         assert verdict.valid == (not candidate.missing), verdict.violations
         if verdict.valid:
             assert verdict.objectives == pytest.approx(candidate.objectives, rel=1e-6, abs=1e-5)
+
+
+@settings(max_examples=25)
+@given(SEEDS, st.sampled_from(OBJECTIVES), st.sampled_from([0.7, 1.0]))
+def test_an_appraisal_is_the_value_of_a_real_plan(seed, objective, density):
+    """With the same haulers, the warm linear model agrees with the verifier on changed tours."""
+    instance = random_instance(seed, density=density).replace(min_share_road=0.05, min_share_air=0)
+    goal, sizes, rng = Goal([objective]), typical_sizes(instance), np.random.default_rng(seed)
+    start = improve(instance, np.ones(2, bool), 1 / sizes, Effort(300), rng)
+    assume(not start.missing)
+    appraiser = Appraiser(instance, goal, sizes)
+    for _ in range(4):
+        moved = nudge(start, np.ones(2, bool), 1 / sizes, 20, rng)
+        if best := reload(moved, (goal.minimised + 1e-9) / sizes):
+            value, breach = appraiser.appraise(appraiser.sketch_of(best))
+            true = getattr(certify(instance, best.plan()).objectives, objective)
+            assert breach == pytest.approx(0, abs=1e-7)
+            assert value * sizes[goal.minimised][0] == pytest.approx(true, rel=1e-4, abs=1e-3)
+
+
+def test_an_appraisal_measures_what_a_limit_is_broken_by():
+    instance, goal = line_instance(), Goal(["cost"], {"waiting": 100})
+    fastest = improve(
+        instance, np.ones(2, bool), np.array([0, 1, 1e-6]), Effort(2000), np.random.default_rng(0)
+    )
+    appraiser = Appraiser(instance, goal, np.full(3, 10.0))
+    _, breach = appraiser.appraise(appraiser.sketch_of(fastest))
+    assert breach == pytest.approx((LINE_OPTIMA["waiting"] - 100) / 10)
+
+
+def test_thinning_drops_what_adds_least_but_never_an_extreme_or_a_fixed_row():
+    # The rectangles that rows 0, 1 and 2 alone cover are 1 × 1, 4 × 1 and 3 × 5.
+    values = np.array([[2.0, 9], [3, 8], [7, 3], [0, 10], [10, 0]])
+    assert well_spread(values, 4).tolist() == [1, 2, 3, 4]
+    assert well_spread(values, 4, fixed=1).tolist() == [0, 2, 3, 4]
+    assert well_spread(values, 1).tolist() == [3, 4]
 
 
 @given(SEEDS, st.sampled_from([0.2, 0.7]))

@@ -26,7 +26,7 @@ rule compile_search:
 
 
 rule search:
-    """Search for one stage-1 design, and for its responses to every scenario."""
+    """Search for one stage-1 design, its responses to every scenario, and its neighbours."""
     input:
         unpack(search_files),
     output:

@@ -148,7 +148,7 @@ rule front:
         mem_mb=sized(1000, 100),
         runtime=sized(5, 0.2),
     params:
-        settings=settings(*SOLVER_KEYS),
+        settings=settings("solve.search", *SOLVER_KEYS),
         code=code("front.py"),
     script:
         "../scripts/front.py"

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from quakeroute.problem.instance import Array, Instance
+from quakeroute.arrays import Flags, Floats
+from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import Objectives, Plan
 from quakeroute.problem.verdict import InvalidPlanError, Outcome
 from quakeroute.problem.verify import exceeds, verify
@@ -35,22 +36,22 @@ class Measures:
     outcome: Outcome
 
     @cached_property
-    def need(self) -> Array:
+    def need(self) -> Floats:
         return (self.instance.demand[:, None] + self.instance.extra_demand).sum(axis=3)
 
     @cached_property
-    def left(self) -> Array:
+    def left(self) -> Floats:
         return self.outcome.left.sum(axis=3)
 
     @cached_property
-    def met(self) -> Array:
+    def met(self) -> Floats:
         """Each point's share of need met; 1 where it needs nothing."""
         return 1 - np.divide(
             self.left, self.need, out=np.zeros_like(self.need), where=self.need > 0
         )
 
     @cached_property
-    def unserved(self) -> NDArray[np.bool_]:
+    def unserved(self) -> Flags:
         return exceeds(self.need, 0.0) & ~exceeds(self.need, self.left)
 
     @cached_property
@@ -72,7 +73,7 @@ class Measures:
     def in_update(self, s: int, u: int) -> Service:
         return self._service(np.ones(()), s, u)
 
-    def _service(self, weights: Array, *at: int) -> Service:
+    def _service(self, weights: Floats, *at: int) -> Service:
         def expected(values: NDArray) -> float:
             return float((weights * values[at].sum(axis=-1)).sum())
 

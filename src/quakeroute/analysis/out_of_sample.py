@@ -10,8 +10,9 @@ from quakeroute.analysis.measures import measure
 from quakeroute.analysis.roles import highlighted
 from quakeroute.analysis.subject import Subject
 from quakeroute.analysis.wording import figure, hours, listing, percent, short_figure
+from quakeroute.arrays import Floats
 from quakeroute.jobs import progress
-from quakeroute.problem.instance import Array, Instance
+from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import Plan
 
 CONFIDENCE = 0.95
@@ -72,7 +73,7 @@ def judge(subject: Subject, fresh: Instance) -> Finding:
     )
 
 
-def _test(fresh: Instance, plan: Plan, weights: Array, seed: int) -> dict[str, Any]:
+def _test(fresh: Instance, plan: Plan, weights: Floats, seed: int) -> dict[str, Any]:
     from quakeroute.search.budget import Effort  # Numba is slow to import
     from quakeroute.search.shares import respond
 
@@ -95,7 +96,7 @@ def _test(fresh: Instance, plan: Plan, weights: Array, seed: int) -> dict[str, A
     }
 
 
-def interval(values: Array, weights: Array) -> list[float]:
+def interval(values: Floats, weights: Floats) -> list[float]:
     """A weighted mean, and the ends of Student's interval for that ratio of two means."""
     weights = weights / weights.mean() if weights.any() else np.ones(len(values))
     mean = float((weights * values).mean())

@@ -12,8 +12,9 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 from quakeroute.analysis.finding import Finding, Table
 from quakeroute.analysis.subject import Subject
 from quakeroute.analysis.wording import count, figure, isolate, percent
+from quakeroute.arrays import Floats
 from quakeroute.jobs import progress
-from quakeroute.problem.instance import Array, Instance
+from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import Plan, Tour
 from quakeroute.search.sample import representative
 
@@ -21,7 +22,7 @@ CANDIDATES, _SHOWN, _CITY_SCENARIOS = 12, 8, 4
 Leg = tuple[int, int, int]  # origin, destination, route
 # For a scenario's label: the minutes [vehicle type, origin, destination] that a loss adds to the
 # quickest way, infinite where it leaves none.
-Detours = Callable[[str], Array]
+Detours = Callable[[str], Floats]
 
 
 class Harm(NamedTuple):
@@ -121,7 +122,7 @@ def _busiest_links(subject: Subject, instance: Instance, plan: Plan) -> dict[str
     }
 
 
-def _without(instance: Instance, one: int, other: int, scenario: str) -> Array:
+def _without(instance: Instance, one: int, other: int, scenario: str) -> Floats:
     times = instance.road_time[instance.index["scenario"][scenario]]
     quickest = np.where(np.isnan(times), np.inf, times).min(axis=3)
     added = np.zeros(quickest.shape)

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from quakeroute.analysis.subject import Subject
+from quakeroute.arrays import Floats
 from quakeroute.hazard.network import FASTEST
 from quakeroute.hazard.routes import leg_edges
 from quakeroute.hazard.travel import damaged_roads
-from quakeroute.problem.instance import Array, Instance
+from quakeroute.problem.instance import Instance
 
 
 def busiest_streets(
@@ -19,7 +20,7 @@ def busiest_streets(
     instance: Instance,
     traffic: Iterable[tuple[str, tuple[int, int, int], float]],
     count: int,
-) -> dict[str, Callable[[str], Array]]:
+) -> dict[str, Callable[[str], Floats]]:
     """Half are bridges, if the tours cross so many; the rest are whole named roads."""
     edges, labels = subject.city.edges, [*instance.depots, *instance.points]
     legs = defaultdict(list)
@@ -46,7 +47,7 @@ def busiest_streets(
     return {name: partial(_detours, subject, tuple(streets)) for name, streets in chosen.items()}
 
 
-def _detours(subject: Subject, streets: tuple[int, ...], scenario: str) -> Array:
+def _detours(subject: Subject, streets: tuple[int, ...], scenario: str) -> Floats:
     with np.errstate(invalid="ignore"):
         added = _minutes(subject, streets, scenario) - _minutes(subject, (), scenario)
     speeds = np.array([truck.speed_share for truck in subject.study.relief.vehicle_types.values()])
@@ -54,7 +55,7 @@ def _detours(subject: Subject, streets: tuple[int, ...], scenario: str) -> Array
 
 
 @cache
-def _minutes(subject: Subject, closed: tuple[int, ...], scenario: str) -> Array:
+def _minutes(subject: Subject, closed: tuple[int, ...], scenario: str) -> Floats:
     damage = subject.scenarios[["street_speed"]].sel(scenario=scenario).copy(deep=True)
     damage["street_speed"].to_numpy()[list(closed)] = 0
     network, access = damaged_roads(subject.city, damage)

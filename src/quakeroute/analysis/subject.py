@@ -12,9 +12,10 @@ import xarray as xr
 
 from quakeroute.analysis.roles import assign_roles, preferences
 from quakeroute.analysis.terms import Terms
+from quakeroute.arrays import Floats
 from quakeroute.files import read_dataset
 from quakeroute.front.dominance import TOLERANCE
-from quakeroute.problem.instance import Array, Instance, read_instance
+from quakeroute.problem.instance import Instance, read_instance
 from quakeroute.problem.plan import OBJECTIVES, Plan
 from quakeroute.search.goal import TIE_BREAK, typical_sizes
 from quakeroute.search.sample import representative
@@ -71,19 +72,19 @@ class Subject:
         return [f"It uses {taken} of the {whole} scenarios, spread by need."] * (taken < whole)
 
     @cached_property
-    def _spans(self) -> Array:
+    def _spans(self) -> Floats:
         values = np.array(self.front.values)
         varies = np.ptp(values, axis=0) > TOLERANCE * np.maximum(values.max(axis=0), 1)
         return np.where(varies, np.ptp(values, axis=0), typical_sizes(self.instance))
 
     @cached_property
-    def weights(self) -> Array:
+    def weights(self) -> Floats:
         """The study's weights, on its objectives, for a unit of each: a whole range counts 1."""
         studied = np.isin(OBJECTIVES, self.study.solve.objectives)
         weights = np.array(preferences(self.study.report)[0]) * studied
         return np.asarray((weights if weights.any() else studied) / self._spans)
 
-    def implied_weights(self, row: int) -> Array:
+    def implied_weights(self, row: int) -> Floats:
         """The trade-off under which this plan leads the others by most, or trails by least."""
         scaled = np.array(self.front.values) / self._spans
         if len(scaled) == 1:

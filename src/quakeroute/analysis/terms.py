@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from quakeroute.analysis.wording import figure, isolate, short_figure
-from quakeroute.problem.instance import Array, Instance
+from quakeroute.arrays import Floats
+from quakeroute.problem.instance import Instance
 
 _SITE_KINDS = ("centre", "depot", "point")
 
@@ -31,7 +32,7 @@ class Terms:
         self.convoy_size = self._multiple("convoy_size")
         self.sorties_per_flight = self._multiple("sorties_per_flight")
 
-    def numbers(self, name: str, *dims: str) -> Array | None:
+    def numbers(self, name: str, *dims: str) -> Floats | None:
         """An extra variable, or None if it is absent or is not what its name suggests."""
         variable = self.instance.dataset.get(name)
         if variable is None or set(variable.dims) != set(dims) or variable.dtype.kind not in "fiub":
@@ -74,7 +75,7 @@ class Terms:
         return self.sites[kind, label].name
 
     @cached_property
-    def lonlat(self) -> Array | None:
+    def lonlat(self) -> Floats | None:
         """One row for each site, if all have a position."""
         parts = [[self.numbers(f"{k}_{axis}", k) for k in _SITE_KINDS] for axis in ("lon", "lat")]
         columns = [[part for part in axis if part is not None] for axis in parts]
@@ -106,13 +107,13 @@ class Terms:
     def bulk_unit(self) -> str:
         return "m³" if self.unit_mass is None else "tonnes"
 
-    def bulk(self, units: Array) -> Array:
+    def bulk(self, units: Floats) -> Floats:
         """Tonnes where masses are known, else m³, summed over the last axis (commodity)."""
         return units @ (
             self.instance.unit_volume if self.unit_mass is None else self.unit_mass / 1e3
         )
 
-    def bulk_text(self, units: Array) -> str:
+    def bulk_text(self, units: Floats) -> str:
         text = figure(float(self.bulk(units)))
         return (
             "1 tonne" if (text, self.bulk_unit) == ("1", "tonnes") else f"{text} {self.bulk_unit}"

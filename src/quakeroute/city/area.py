@@ -2,10 +2,11 @@
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
-from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 
+from quakeroute.arrays import Floats, Integers
 from quakeroute.city.model import LONLAT
 from quakeroute.city.positions import Bounds
 from quakeroute.city.remarks import Remarks
@@ -24,12 +25,12 @@ def reproject(shape: shapely.Geometry, source: CRS | str, target: CRS | str) -> 
     return gpd.GeoSeries([shape], crs=source).to_crs(target).iloc[0]
 
 
-def to_lonlat(xy: NDArray[np.float64], crs: CRS) -> NDArray[np.float64]:
+def to_lonlat(xy: Floats, crs: CRS) -> Floats:
     transformer = Transformer.from_crs(crs, LONLAT, always_xy=True)
     return np.column_stack(transformer.transform(xy[:, 0].tolist(), xy[:, 1].tolist()))
 
 
-def to_metres(lonlat: NDArray[np.float64], crs: CRS) -> NDArray[np.float64]:
+def to_metres(lonlat: Floats, crs: CRS) -> Floats:
     transformer = Transformer.from_crs(LONLAT, crs, always_xy=True)
     return np.column_stack(transformer.transform(lonlat[:, 0].tolist(), lonlat[:, 1].tolist()))
 
@@ -69,3 +70,12 @@ def chosen_area(
     if area.is_empty:
         raise InputError(settings.boundary, "has no polygon or closed line to use as the boundary")
     return area
+
+
+def squares(xy: Floats, size_m: float) -> tuple[Floats, Integers]:
+    """The centres of the squares that hold any of `xy`, and the square of each."""
+    corner = np.floor(xy / size_m).astype(np.int64)
+    square, _ = pd.factorize(corner[:, 1] * 2**32 + corner[:, 0], sort=True)
+    centres = np.empty((square.max() + 1, 2))
+    centres[square] = (corner + 0.5) * size_m
+    return centres, square

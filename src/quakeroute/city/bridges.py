@@ -7,12 +7,14 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from quakeroute.arrays import Floats, Integers
+
 # The two carriageways of one bridge are mapped as separate one-way lines this close together.
 CARRIAGEWAY_GAP_M = 30.0
 _PARALLEL_COSINE = 0.9
 
 
-def number_bridges(edges: gpd.GeoDataFrame) -> NDArray[np.int64]:
+def number_bridges(edges: gpd.GeoDataFrame) -> Integers:
     """For each edge its bridge, from 0, or -1. Spans that join or run as twins are one bridge."""
     numbers = np.full(len(edges), -1, dtype=np.int64)
     on_bridge = edges["on_bridge"].to_numpy(dtype=bool)
@@ -32,7 +34,7 @@ def number_bridges(edges: gpd.GeoDataFrame) -> NDArray[np.int64]:
     return numbers
 
 
-def _headings(lines: NDArray[np.object_]) -> NDArray[np.float64]:
+def _headings(lines: NDArray[np.object_]) -> Floats:
     start, end = (shapely.get_coordinates(shapely.get_point(lines, i)) for i in (0, -1))
     chord = end - start
     return chord / np.maximum(np.hypot(*chord.T), 1e-9)[:, None]

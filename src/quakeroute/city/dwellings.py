@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from quakeroute.city.area import to_metres
+from quakeroute.arrays import Floats, Integers
+from quakeroute.city.area import squares, to_metres
 from quakeroute.city.tags import ROAD_CLASSES
 from quakeroute.city.travel import Network
 
@@ -20,8 +20,8 @@ _BESIDE_M = 150.0
 class Spots(NamedTuple):
     """Positions in metres, each with an amount."""
 
-    xy: NDArray[np.float64]
-    amount: NDArray[np.float64]
+    xy: Floats
+    amount: Floats
 
     def take(self, rows: NDArray) -> "Spots":
         return Spots(self.xy[rows], self.amount[rows])
@@ -29,14 +29,13 @@ class Spots(NamedTuple):
     def merged(self, size_m: float) -> "Spots":
         """One spot for each square, at the centre of gravity of what it holds."""
         xy, amount = self.take(self.amount > 0)
-        corner = np.floor(xy / size_m).astype(np.int64)
-        square, _ = pd.factorize(corner[:, 1] * 2**32 + corner[:, 0], sort=True)
+        _, square = squares(xy, size_m)
         total = np.bincount(square, amount).astype(float)
         middle = [np.bincount(square, amount * axis) / total for axis in xy.T]
         return Spots(np.column_stack(middle), total)
 
 
-def find_dwellings(network: Network, homes: NDArray[np.float64] | None) -> tuple[Spots, str]:
+def find_dwellings(network: Network, homes: Floats | None) -> tuple[Spots, str]:
     """The weights, and what they are in words. `homes` has rows of lon, lat and floor area."""
     streets = _along_streets(network)
     if homes is not None and len(homes):
@@ -58,7 +57,7 @@ def _along_streets(network: Network) -> Spots:
 
 def cut_into_pieces(
     lines: NDArray[np.object_], longest_m: float
-) -> tuple[NDArray[np.int64], NDArray[np.float64], NDArray[np.float64]]:
+) -> tuple[Integers, Floats, Floats]:
     """Short pieces of some lines: the line, the midpoint and the length of each."""
     xy, line = shapely.get_coordinates(shapely.segmentize(lines, longest_m), return_index=True)
     joined = line[1:] == line[:-1]

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from quakeroute.arrays import Flags, Floats
 from quakeroute.city.area import reproject
 from quakeroute.city.model import LONLAT
 from quakeroute.city.remarks import Remarks
@@ -44,7 +45,7 @@ class Ground:
         shapely.prepare(area)
         return area
 
-    def holds(self, xy: NDArray[np.float64]) -> NDArray[np.bool_]:
+    def holds(self, xy: Floats) -> Flags:
         return np.asarray(shapely.intersects_xy(self.area, *xy.T))
 
     def read(self, path: Path, layer: str) -> tuple[Table, NDArray[np.object_]]:

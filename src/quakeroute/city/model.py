@@ -6,14 +6,13 @@ from pathlib import Path
 from typing import Literal
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
-from numpy.typing import NDArray
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
+from quakeroute.arrays import Floats
 from quakeroute.errors import InputError
 from quakeroute.files import atomic_path
 
@@ -72,7 +71,7 @@ class City:
         return self.sites[self.sites["kind"] == kind]
 
 
-def coordinates(frame: gpd.GeoDataFrame) -> NDArray[np.float64]:
+def coordinates(frame: gpd.GeoDataFrame) -> Floats:
     """The x and y of a table of points, one row each."""
     return shapely.get_coordinates(frame.geometry.values)
 

@@ -8,9 +8,9 @@ import numpy as np
 import osmnx as ox
 import pandas as pd
 import shapely
-from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 
+from quakeroute.arrays import Floats
 from quakeroute.city.area import metric_crs
 from quakeroute.city.bridges import number_bridges
 from quakeroute.city.model import LONLAT
@@ -58,7 +58,7 @@ def build_network(
     return _numbered(edges)
 
 
-def _check_extent(xy: NDArray[np.float64], source: Path) -> None:
+def _check_extent(xy: Floats, source: Path) -> None:
     if not np.isfinite(xy).all() or np.ptp(xy, axis=0).max() > WIDEST_KM * 1000:
         raise InputError(
             source,
@@ -67,7 +67,7 @@ def _check_extent(xy: NDArray[np.float64], source: Path) -> None:
         )
 
 
-def _cut_at_junctions(ways: Ways, xy: NDArray[np.float64], crs: CRS) -> gpd.GeoDataFrame:
+def _cut_at_junctions(ways: Ways, xy: Floats, crs: CRS) -> gpd.GeoDataFrame:
     """A row for each stretch of one way between two nodes.
 
     Ways are never merged, as `osmnx.simplify_graph` would: each stretch keeps its own way's id,

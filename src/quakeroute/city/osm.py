@@ -19,10 +19,10 @@ import geopandas as gpd
 import numpy as np
 import osmium
 import shapely
-from numpy.typing import NDArray
 from osmium.filter import IdFilter, KeyFilter, TagFilter
 from osmium.osm import NODE, RELATION, WAY
 
+from quakeroute.arrays import Floats
 from quakeroute.city.categories import SITE_TAGS, category_of_tags
 from quakeroute.city.model import LONLAT
 from quakeroute.city.positions import Bounds
@@ -50,7 +50,7 @@ class RoadMap:
 
     ways: Ways
     places: gpd.GeoDataFrame | None = None  # `name`, `category`, `area_m2`, a point in degrees
-    homes: NDArray[np.float64] | None = None  # rows of longitude, latitude, m² of floor
+    homes: Floats | None = None  # rows of longitude, latitude, m² of floor
     from_openstreetmap: bool = True
 
 
@@ -159,7 +159,7 @@ class _Reader:
             rows, columns=["name", "category", "area_m2", "geometry"], crs=LONLAT
         )
 
-    def homes(self) -> NDArray[np.float64]:
+    def homes(self) -> Floats:
         rows = []
         for way in self._ways(KeyFilter("building")):
             tags = way.tags

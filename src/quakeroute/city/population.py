@@ -7,6 +7,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from quakeroute.arrays import Floats, Integers
 from quakeroute.city.area import reproject
 from quakeroute.city.dwellings import SQUARE_M, Spots
 from quakeroute.city.ground import Ground
@@ -60,7 +61,7 @@ def place_people(ground: Ground, dwellings: Spots, weighed_by: str) -> Spots:
     return people
 
 
-def _read(path: Path, ground: Ground) -> tuple[NDArray[np.object_], NDArray[np.float64], float]:
+def _read(path: Path, ground: Ground) -> tuple[NDArray[np.object_], Floats, float]:
     if path.suffix.lower() in (".tif", ".tiff"):
         from quakeroute.city.raster import read_raster  # rasterio is slow to import
 
@@ -89,7 +90,7 @@ def _people_column(table: Table, named: str | None) -> str:
 
 
 def _around_points(
-    shapes: NDArray[np.object_], counts: NDArray[np.float64], dwellings: Spots, ground: Ground
+    shapes: NDArray[np.object_], counts: Floats, dwellings: Spots, ground: Ground
 ) -> Spots:
     """Each point's people go to the homes that are nearer to it than to any other."""
     xy = np.column_stack([shapely.bounds(shapes)[:, axis::2].mean(axis=1) for axis in (0, 1)])
@@ -106,7 +107,7 @@ def _around_points(
 
 
 def _within_polygons(
-    shapes: NDArray[np.object_], counts: NDArray[np.float64], dwellings: Spots, ground: Ground
+    shapes: NDArray[np.object_], counts: Floats, dwellings: Spots, ground: Ground
 ) -> Spots:
     touching = shapely.intersects(ground.area, shapes)
     shapes, counts = shapes[touching], counts[touching]
@@ -120,16 +121,14 @@ def _within_polygons(
     return spots.take(whole[source] | ground.holds(spots.xy))
 
 
-def _share_within(shapes: NDArray[np.object_], area: shapely.Geometry) -> NDArray[np.float64]:
+def _share_within(shapes: NDArray[np.object_], area: shapely.Geometry) -> Floats:
     shapely.prepare(area)
     share, cut = np.ones(len(shapes)), ~shapely.contains(area, shapes)
     share[cut] = shapely.area(shapely.intersection(shapes[cut], area)) / shapely.area(shapes[cut])
     return share
 
 
-def _shared_out(
-    sources: Spots, owner: NDArray[np.int64], homes: Spots
-) -> tuple[Spots, NDArray[np.int64]]:
+def _shared_out(sources: Spots, owner: Integers, homes: Spots) -> tuple[Spots, Integers]:
     """Each source's people among its homes, or where it is if it has none; and whose they are."""
     weight = np.bincount(owner, homes.amount, len(sources.xy))
     alone = np.flatnonzero(weight == 0)

@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS
 
+from quakeroute.arrays import Flags, Floats
 from quakeroute.city.model import LONLAT
 from quakeroute.city.numerals import degrees
 from quakeroute.city.tables import Table, column_key
@@ -66,9 +67,7 @@ def in_degrees(
     return lonlat
 
 
-def _with_crs(
-    shapes: gpd.GeoSeries, small: NDArray[np.bool_], table: Table, crs: str | None
-) -> gpd.GeoSeries:
+def _with_crs(shapes: gpd.GeoSeries, small: Flags, table: Table, crs: str | None) -> gpd.GeoSeries:
     given = CRS(crs) if crs else None
     if small.all():
         geographic = given if given and given.is_geographic else LONLAT
@@ -86,7 +85,7 @@ def _with_crs(
     raise table.fault(first, f"({x:.10g}, {y:.10g}) is not a longitude and a latitude: {fix}")
 
 
-def _check_order(boxes: NDArray[np.float64], table: Table, near: Bounds | None) -> None:
+def _check_order(boxes: Floats, table: Table, near: Bounds | None) -> None:
     swapped = np.abs(boxes[:, [1, 3]]).max(axis=1) > 90
     if near:
         swapped |= ~_is_near(boxes, near) & _is_near(boxes[:, [1, 0, 3, 2]], near)
@@ -100,7 +99,7 @@ def _check_order(boxes: NDArray[np.float64], table: Table, near: Bounds | None) 
         )
 
 
-def _is_near(boxes: NDArray[np.float64], near: Bounds) -> NDArray[np.bool_]:
+def _is_near(boxes: Floats, near: Bounds) -> Flags:
     low, high = np.array(near[:2]) - _NEARBY_DEGREES, np.array(near[2:]) + _NEARBY_DEGREES
     return ((boxes[:, 2:] >= low) & (boxes[:, :2] <= high)).all(axis=1)
 
@@ -116,7 +115,7 @@ def _find_axis(table: Table, names: tuple[str, ...]) -> str | None:
     return None
 
 
-def _axis(table: Table, column: str, hemispheres: str) -> NDArray[np.float64]:
+def _axis(table: Table, column: str, hemispheres: str) -> Floats:
     """Numbers, where "14.630" is never fourteen thousand and degrees may have minutes."""
     cells = [
         angle

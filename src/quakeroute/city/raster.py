@@ -6,9 +6,9 @@ import geopandas as gpd
 import numpy as np
 import rasterio
 import shapely
-from numpy.typing import NDArray
 from rasterio.windows import Window
 
+from quakeroute.arrays import Floats
 from quakeroute.city.area import reproject
 from quakeroute.city.model import LONLAT
 from quakeroute.errors import InputError
@@ -18,9 +18,7 @@ MAX_PIXELS_IN_AREA = 20_000_000
 _PIXELS_AT_ONCE = 4_000_000
 
 
-def read_raster(
-    path: Path, area: shapely.Geometry
-) -> tuple[gpd.GeoSeries, NDArray[np.float64], float]:
+def read_raster(path: Path, area: shapely.Geometry) -> tuple[gpd.GeoSeries, Floats, float]:
     """The inhabited pixels around `area` (degrees), their people, and the whole file's total."""
     try:
         with rasterio.open(path.resolve(), driver="GTiff") as raster:
@@ -30,7 +28,7 @@ def read_raster(
             counts = _people(raster, window)
             row, column = np.nonzero(counts)
             corners = [
-                np.column_stack(raster.window_transform(window) * (column + right, row + down))
+                np.column_stack(raster.window_transform(window) @ (column + right, row + down))
                 for right, down in ((0, 0), (1, 0), (1, 1), (0, 1))
             ]
             pixels = gpd.GeoSeries(shapely.polygons(np.stack(corners, axis=1)), crs=raster.crs)
@@ -42,7 +40,7 @@ def read_raster(
 def _window(raster: rasterio.DatasetReader, area: shapely.Geometry, path: Path) -> Window:
     x, y = shapely.get_coordinates(reproject(area.envelope, LONLAT, raster.crs)).T
     with np.errstate(invalid="ignore"):
-        pixels = np.nan_to_num(np.array(~raster.transform * (x, y)))
+        pixels = np.nan_to_num(np.array(~raster.transform @ (x, y)))
     size = (raster.width, raster.height)
     low = np.floor(pixels.min(axis=1)).clip(0, size).astype(int)
     width, height = np.ceil(pixels.max(axis=1)).clip(0, size).astype(int) - low
@@ -53,7 +51,7 @@ def _window(raster: rasterio.DatasetReader, area: shapely.Geometry, path: Path) 
     return Window(*low, width, height)
 
 
-def _people(raster: rasterio.DatasetReader, window: Window) -> NDArray[np.float64]:
+def _people(raster: rasterio.DatasetReader, window: Window) -> Floats:
     values = raster.read(1, window=window, masked=True).astype(float).filled(np.nan)
     values = values * raster.scales[0] + raster.offsets[0]
     # Many files mark the sea with -99999, and do not declare it.

@@ -2,7 +2,6 @@
 
 import codecs
 import csv
-import gzip
 import io
 import re
 import unicodedata
@@ -17,8 +16,7 @@ from typing import NamedTuple
 
 from quakeroute.city.remarks import Remarks, listed
 from quakeroute.errors import InputError
-from quakeroute.files import decode, read_bytes
-from quakeroute.limits import MAX_TEXT_BYTES
+from quakeroute.files import check_unpacked_size, decode, gunzipped, read_bytes
 
 Cell = str | float  # a float where the file itself stores a number; "" for an empty cell
 Row = tuple[int, list[Cell]]  # its number in the file, from 1, and its cells
@@ -46,8 +44,7 @@ def read_sheet(path: Path, sheet: str, encoding: str | None, remarks: Remarks) -
     data = read_bytes(path)
     if data.startswith(_WORKBOOK_STARTS):
         return Sheet(_filled(path, _workbook_rows(path, data, sheet)), "")
-    if data.startswith(b"\x1f\x8b"):
-        data = _gunzip(path, data)
+    data = gunzipped(data, path)
     text = decode_any(data, path, encoding, remarks)
     declared = re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text, re.IGNORECASE)
     delimiter = declared[1] if declared else _find_delimiter(text)
@@ -115,20 +112,6 @@ def _mostly_utf8(data: bytes) -> bool:
     return len(re.findall(r"[^\0-\x7f]", text)) - damaged >= damaged
 
 
-def _gunzip(path: Path, data: bytes) -> bytes:
-    try:
-        plain = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_TEXT_BYTES + 1)
-    except (OSError, EOFError, zlib.error):
-        raise InputError(path, "is damaged or cut short: compress it again") from None
-    _check_size(path, len(plain))
-    return plain
-
-
-def _check_size(path: Path, size: int) -> None:
-    if size > MAX_TEXT_BYTES:
-        raise InputError(path, f"unpacks to more than the limit of {MAX_TEXT_BYTES >> 20} MB")
-
-
 def _find_delimiter(text: str) -> str:
     """The delimiter that gives most rows the same number of cells."""
 
@@ -193,7 +176,7 @@ def _workbook_rows(path: Path, data: bytes, wanted: str) -> Iterator[Row]:
 def _check_workbook(path: Path, data: bytes) -> None:
     """Refuse what would fill the memory: a sheet is read as one rectangle of cells."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        _check_size(path, sum(member.file_size for member in archive.infolist()))
+        check_unpacked_size(sum(member.file_size for member in archive.infolist()), path)
         sheets = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
         for name in sheets:
             filled = _FILLED_CELL.findall(archive.read(name))

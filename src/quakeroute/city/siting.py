@@ -2,10 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
+from quakeroute.arrays import Flags, Floats
 from quakeroute.city.categories import BY_NAME
 from quakeroute.city.dwellings import Spots
 from quakeroute.city.ground import Ground
@@ -84,9 +84,7 @@ def _junctions(kind: Kind, count: int, people: Spots, ground: Ground) -> pd.Data
     return pd.DataFrame({"x": x, "y": y, "name": "", "category": JUNCTION})
 
 
-def _covering(
-    xy: NDArray[np.float64], worth: NDArray[np.float64], people: Spots, count: int
-) -> list[int]:
+def _covering(xy: Floats, worth: Floats, people: Spots, count: int) -> list[int]:
     """Add, one at a time, the site that most shortens people's way to the nearest."""
     apart = cdist(xy, people.xy).astype(np.float32)
     nearest = np.full(len(people.xy), apart.max() + 1)
@@ -105,9 +103,7 @@ def _covering(
     return chosen
 
 
-def _far_apart(
-    xy: NDArray[np.float64], mapped: NDArray[np.bool_], middle: NDArray[np.float64], count: int
-) -> list[int]:
+def _far_apart(xy: Floats, mapped: Flags, middle: Floats, count: int) -> list[int]:
     """Airports and ports first; then whatever is farthest from the middle and from the others."""
     room = np.hypot(*(xy - middle).T) + 1
     chosen: list[int] = []

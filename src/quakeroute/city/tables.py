@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import SupportsIndex
 
 import numpy as np
-from numpy.typing import NDArray
 
+from quakeroute.arrays import Floats
 from quakeroute.city.numerals import decimal_marks, is_plain, readings
 from quakeroute.city.remarks import Remarks, listed
 from quakeroute.city.sheets import Cell, Row, read_sheet
@@ -89,7 +89,7 @@ class Table:
         whole: bool = False,
         counts: bool = False,
         required: bool = True,
-    ) -> NDArray[np.float64]:
+    ) -> Floats:
         """A column as numbers; NaN for an empty cell, unless a number is `required`.
 
         `counts` is for people or goods, which may be fractional but are rarely given to exactly

@@ -2,11 +2,11 @@
 
 import geopandas as gpd
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
+from quakeroute.arrays import Floats, Integers
 from quakeroute.city.model import coordinates
 
 
@@ -24,13 +24,13 @@ class Network:
         self.kerbs = kerbs if len(kerbs) else np.arange(len(nodes))
         self._tree = KDTree(self.xy[self.kerbs])
 
-    def snap(self, xy: NDArray[np.float64]) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    def snap(self, xy: Floats) -> tuple[Integers, Floats]:
         """The nearest kerb to each position, and how far it is in metres."""
         finite = np.asarray(np.isfinite(xy).all(axis=1))
         distance, nearest = self._tree.query(np.where(finite[:, None], xy, 0.0))
         return self.kerbs[nearest], np.where(finite, distance, np.inf)
 
-    def quickest_of(self, targets: NDArray[np.int64]) -> NDArray[np.int64]:
+    def quickest_of(self, targets: Integers) -> Integers:
         """For each node, the one of the target nodes that it takes least time to drive to."""
         edges = self.edges.assign(hours=self.edges["length_m"] / self.edges["speed_kph"] / 1000)
         # A sparse matrix would add parallel edges together.

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from quakeroute.arrays import Floats, Integers
 from quakeroute.city.tags import Road
 
 Vertex = tuple[int, float, float]  # node id, longitude, latitude
@@ -18,9 +18,9 @@ class Ways:
     """Ways meet where they share a node id."""
 
     roads: pd.DataFrame  # a row for each way: `osmid` and the fields of `Road`
-    way: NDArray[np.int64]  # for each vertex, in order along its way: its row of `roads`
-    node: NDArray[np.int64]
-    lonlat: NDArray[np.float64]
+    way: Integers  # for each vertex, in order along its way: its row of `roads`
+    node: Integers
+    lonlat: Floats
 
 
 class WayCollector:

@@ -9,9 +9,9 @@ import cvxpy as cp
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
+from quakeroute.arrays import Floats
 from quakeroute.exact.hauling import Hauling
 from quakeroute.exact.matrices import pick
-from quakeroute.exact.rounds import Floats
 from quakeroute.milp.oracle import Options
 from quakeroute.milp.program import minimise
 from quakeroute.problem.instance import Instance

@@ -12,10 +12,11 @@ import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
+from quakeroute.arrays import Floats, Integers
 from quakeroute.exact.deliveries import Deliveries
 from quakeroute.exact.dominance import members, subset_sums
 from quakeroute.exact.matrices import flat, solved, sum_by
-from quakeroute.exact.rounds import Floats, Integers, Path, Round
+from quakeroute.exact.rounds import Path, Round
 from quakeroute.exact.teams import Team
 
 

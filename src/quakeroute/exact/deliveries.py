@@ -10,8 +10,9 @@ import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
+from quakeroute.arrays import Floats
 from quakeroute.exact.matrices import across, pick, solved, sum_by
-from quakeroute.exact.rounds import Floats, Path, Round, Vehicle
+from quakeroute.exact.rounds import Path, Round, Vehicle
 
 
 class Routing(Protocol):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from quakeroute.exact.rounds import Flags, Floats, Integers
+from quakeroute.arrays import Flags, Floats, Integers
 
 # Sums of the same minutes or costs in another order differ by about this share.
 ROUNDING = 1e-12

@@ -6,10 +6,10 @@ import cvxpy as cp
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
+from quakeroute.arrays import Flags, Floats
 from quakeroute.exact.matrices import solved
 from quakeroute.exact.model import Model
 from quakeroute.exact.oracle import exact_oracle
-from quakeroute.exact.rounds import Flags, Floats
 from quakeroute.milp.oracle import Options
 from quakeroute.milp.program import minimise
 from quakeroute.problem.instance import Instance

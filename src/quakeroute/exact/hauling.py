@@ -3,8 +3,8 @@
 import cvxpy as cp
 import numpy as np
 
+from quakeroute.arrays import Floats
 from quakeroute.exact.matrices import across, solved, sum_by
-from quakeroute.exact.rounds import Floats
 from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import Haul, Plan
 from quakeroute.search.pool import Design

@@ -3,7 +3,9 @@
 import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from quakeroute.arrays import Floats
 
 
 def pick(indices: ArrayLike, size: int) -> sp.csr_array:
@@ -30,6 +32,6 @@ def across(column: cp.Expression, count: int) -> cp.Expression:
     return cp.reshape(column, (column.size, 1), order="C") @ np.ones((1, count))
 
 
-def solved(expression: cp.Expression) -> NDArray[np.float64]:
+def solved(expression: cp.Expression) -> Floats:
     """The value in the last solution."""
     return np.asarray(expression.value, dtype=float)

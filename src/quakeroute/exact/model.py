@@ -8,13 +8,14 @@ from typing import Literal
 import cvxpy as cp
 import numpy as np
 
+from quakeroute.arrays import Floats
 from quakeroute.exact.arcs import ArcRouting
 from quakeroute.exact.choices import OptionRouting
 from quakeroute.exact.deliveries import Deliveries, Routing, Trip
 from quakeroute.exact.hauling import Hauling, named_load
 from quakeroute.exact.listing import list_rounds
 from quakeroute.exact.matrices import across, pick, sum_by
-from quakeroute.exact.rounds import Floats, Round, air_rounds, most_need, road_rounds
+from quakeroute.exact.rounds import Round, air_rounds, most_need, road_rounds
 from quakeroute.exact.teams import Team
 from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import Flight, Plan, Response, Stop, Tour

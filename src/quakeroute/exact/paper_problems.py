@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from quakeroute.arrays import Floats, Integers
 from quakeroute.errors import InputError
-from quakeroute.exact.rounds import Floats, Integers
 from quakeroute.problem.instance import Instance
 from quakeroute.problem.variables import FORMAT_VERSION, VARIABLES
 

@@ -8,6 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
+from quakeroute.arrays import Flags, Floats, Integers
 from quakeroute.exact.dominance import (
     ROUNDING,
     Budget,
@@ -16,7 +17,7 @@ from quakeroute.exact.dominance import (
     subset_sums,
     undominated,
 )
-from quakeroute.exact.rounds import Flags, Floats, Integers, Round
+from quakeroute.exact.rounds import Round
 from quakeroute.exact.tours import Tours, timing
 
 

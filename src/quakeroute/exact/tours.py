@@ -8,8 +8,9 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from quakeroute.arrays import Flags, Floats, Integers
 from quakeroute.exact.dominance import ROUNDING, Budget, mask_of, members, subset_sums, undominated
-from quakeroute.exact.rounds import Flags, Floats, Integers, Path, Round, Vehicle
+from quakeroute.exact.rounds import Path, Round, Vehicle
 
 
 @dataclass(frozen=True)

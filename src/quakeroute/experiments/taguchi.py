@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from quakeroute.arrays import Floats
 from quakeroute.experiments.paper import Run, solve_problem
 from quakeroute.front.indicators import hypervolume
 from quakeroute.jobs import progress
-from quakeroute.problem.instance import Array
 from quakeroute.report.figures import drawing
 from quakeroute.report.palette import COLOURS
 from quakeroute.report.spreadsheets import write_csv
@@ -38,12 +38,12 @@ def run_trials(exact: Run) -> list[float]:
     return [hypervolume(run["values"], exact["values"]) for run in runs]
 
 
-def signal_to_noise(responses: Array) -> Array:
+def signal_to_noise(responses: Floats) -> Floats:
     """Larger is better, in dB, for each trial; `responses` is [problem, trial]."""
     return np.asarray(-10 * np.log10((1 / np.maximum(responses, 1e-6) ** 2).mean(axis=0)))
 
 
-def main_effects(ratios: Array) -> Array:
+def main_effects(ratios: Floats) -> Floats:
     """[factor, level] the mean ratio of the trials at that level."""
     return np.array([[ratios[column == level].mean() for level in range(3)] for column in L9.T])
 

@@ -13,12 +13,11 @@ from dataclasses import dataclass, field, replace
 from typing import Generic
 
 import numpy as np
-from numpy.typing import NDArray
 
+from quakeroute.arrays import Floats
 from quakeroute.front.record import tightest
 from quakeroute.milp.oracle import Options, Oracle, Outcome, Solution
 
-Vectors = NDArray[np.float64]
 # Every solve has to be proven and few are hard, so HiGHS's preparations cost more than they save.
 _MANY_SMALL_SOLVES = {
     "mip_allow_restart": False,
@@ -83,7 +82,7 @@ def enumerate_front(
     return found
 
 
-def _split(zones: Vectors, point: Vectors, empty: Vectors) -> Vectors:
+def _split(zones: Floats, point: Floats, empty: Floats) -> Floats:
     """Cut what `point` dominates out of the zones, keeping only those that no other contains."""
     hit = (point < zones).all(axis=1)
     cuts = np.eye(point.size, dtype=bool)
@@ -93,16 +92,16 @@ def _split(zones: Vectors, point: Vectors, empty: Vectors) -> Vectors:
     return np.vstack([zones[~hit], _outside(children[containers == 1], empty)])
 
 
-def _outside(zones: Vectors, empty: Vectors) -> Vectors:
+def _outside(zones: Floats, empty: Floats) -> Floats:
     """The zones that are not inside an empty one."""
     return zones[~np.any((zones[:, None] <= empty).all(axis=2), axis=1)]
 
 
-def _covers(point: Vectors, other: Sequence[float]) -> bool:
+def _covers(point: Floats, other: Sequence[float]) -> bool:
     return bool((point <= other).all())
 
 
-def _whole(outcome: Outcome[Solution], objectives: Sequence[str]) -> Vectors:
+def _whole(outcome: Outcome[Solution], objectives: Sequence[str]) -> Floats:
     for name in objectives:
         value = outcome.values[name]
         if abs(value - round(value)) > min(0.1, 1e-6 * max(abs(value), 100.0)):

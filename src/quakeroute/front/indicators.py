@@ -2,13 +2,15 @@
 
 import moocore
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from quakeroute.arrays import Floats
 
 # Beyond the reference front's worst, so that its extreme points have some volume.
 REFERENCE_POINT = 1.1
 
 
-def normalise(points: ArrayLike, reference: ArrayLike) -> NDArray[np.float64]:
+def normalise(points: ArrayLike, reference: ArrayLike) -> Floats:
     """Scale so that the reference front runs from 0 to 1 in each objective.
 
     An objective in which it has no range is scaled by its size instead.

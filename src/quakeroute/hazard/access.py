@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from quakeroute.hazard.arrays import Flags, Floats, Integers
+from quakeroute.arrays import Flags, Floats, Integers
 from quakeroute.hazard.network import Network
 from quakeroute.hazard.shrink import lightest
 

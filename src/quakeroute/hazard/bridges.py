@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from quakeroute.hazard.arrays import Floats, Integers
+from quakeroute.arrays import Floats, Integers
 from quakeroute.study.hazard import Hazard
 
 STATES = ("none", "slight", "moderate", "extensive", "complete")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quakeroute.hazard.arrays import Floats
+from quakeroute.arrays import Floats
 from quakeroute.study.hazard import Hazard
 
 G_CM_S2 = 980.665

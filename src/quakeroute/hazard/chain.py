@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quakeroute.arrays import Floats, Integers
 from quakeroute.city.model import City
 from quakeroute.city.remarks import Remarks
 from quakeroute.errors import InputError
 from quakeroute.hazard import bridges, buildings, debris
-from quakeroute.hazard.arrays import Floats, Integers
 from quakeroute.hazard.closures import Gazetteer, UnknownRoadError
 from quakeroute.hazard.exposure import expose
 from quakeroute.hazard.field import ShakingField

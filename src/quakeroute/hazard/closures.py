@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from quakeroute.arrays import Integers
 from quakeroute.city.area import to_metres
 from quakeroute.city.model import City
 from quakeroute.errors import InputError, suggestion
-from quakeroute.hazard.arrays import Integers
 from quakeroute.hazard.exposure import streets_of
 
 FARTHEST_M = 100.0

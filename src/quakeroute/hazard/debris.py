@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from quakeroute.hazard.arrays import Floats
+from quakeroute.arrays import Floats
 from quakeroute.hazard.exposure import Exposure
 from quakeroute.study.hazard import Debris
 

@@ -9,10 +9,10 @@ import shapely
 from pyproj import CRS
 from scipy import sparse
 
-from quakeroute.city.area import to_lonlat
+from quakeroute.arrays import Floats, Integers
+from quakeroute.city.area import squares, to_lonlat
 from quakeroute.city.dwellings import cut_into_pieces
 from quakeroute.city.model import City, coordinates
-from quakeroute.hazard.arrays import Floats, Integers
 
 SMALLEST_CELL_M = 250.0
 MOST_CELLS = 2_000  # the correlation matrix has the square of this
@@ -96,29 +96,20 @@ def expose(city: City) -> Exposure:
     )
 
 
-def _squares(xy: Floats, size_m: float) -> tuple[Floats, Integers]:
-    """The centres of the squares that hold any of `xy`, and the square of each."""
-    corner = np.floor(xy / size_m).astype(np.int64)
-    square, _ = pd.factorize(corner[:, 1] * 2**32 + corner[:, 0], sort=True)
-    centres = np.empty((square.max() + 1, 2))
-    centres[square] = (corner + 0.5) * size_m
-    return centres, square
-
-
 def _grid(layers: list[Floats], crs: CRS) -> tuple[Cells, list[Integers]]:
     """The finest grid that needs at most `MOST_CELLS`, and the cell of each layer's places."""
     xy, size_m = np.concatenate(layers), SMALLEST_CELL_M
-    centres, cell = _squares(xy, size_m)
+    centres, cell = squares(xy, size_m)
     while len(centres) > MOST_CELLS:
         size_m = 50.0 * np.ceil(size_m * (len(centres) / MOST_CELLS) ** 0.5 / 50)
-        centres, cell = _squares(xy, size_m)
+        centres, cell = squares(xy, size_m)
     ends = np.cumsum([len(layer) for layer in layers])
     return Cells(centres, float(size_m), crs), np.split(cell, ends[:-1])
 
 
 def _built_up(xy: Floats, length_m: Floats) -> Floats:
     """From 0 on a country road to 1 in town, judged by how dense the streets around are."""
-    _, square = _squares(xy, DENSITY_CELL_M)
+    _, square = squares(xy, DENSITY_CELL_M)
     density = np.bincount(square, length_m) * 1000 / DENSITY_CELL_M**2
     return np.interp(density, [RURAL_DENSITY, URBAN_DENSITY], [0, 1])[square]
 

@@ -9,11 +9,11 @@ import numpy as np
 import shapely
 from pyproj import Geod
 
+from quakeroute.arrays import Floats
 from quakeroute.city.area import to_lonlat, to_metres
 from quakeroute.city.remarks import Remarks, listed
 from quakeroute.city.vectors import read_features
 from quakeroute.errors import InputError, suggestion
-from quakeroute.hazard.arrays import Floats
 from quakeroute.hazard.closures import folded
 from quakeroute.hazard.exposure import Exposure
 from quakeroute.hazard.rupture import heading

@@ -5,7 +5,7 @@ from pygmm.baker_jayaram_2008 import calc_correls
 from scipy.linalg import cholesky
 from scipy.spatial.distance import cdist
 
-from quakeroute.hazard.arrays import Floats
+from quakeroute.arrays import Floats
 from quakeroute.hazard.motion import Motion
 
 PGA_PERIOD_S = 0.01

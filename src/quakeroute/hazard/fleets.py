@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from quakeroute.arrays import Floats
 from quakeroute.city.tables import column_key
 from quakeroute.errors import InputError, suggestion
-from quakeroute.hazard.arrays import Floats
 from quakeroute.hazard.need import Need
 from quakeroute.study.relief import Relief
 

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from pyproj import Geod
 
+from quakeroute.arrays import Floats
 from quakeroute.city.model import KINDS
-from quakeroute.hazard.arrays import Floats
 from quakeroute.hazard.fleets import Resources, own_figure, size_resources, surviving
 from quakeroute.hazard.need import Need, need_of, per_unit
 from quakeroute.problem.instance import Instance

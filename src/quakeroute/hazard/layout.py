@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from quakeroute.arrays import Floats
 from quakeroute.city.area import to_lonlat
 from quakeroute.city.model import KINDS, City, coordinates
-from quakeroute.hazard.arrays import Floats
 from quakeroute.hazard.bridges import STATES
 from quakeroute.hazard.buildings import intensity
 from quakeroute.hazard.chain import Chain, Impact

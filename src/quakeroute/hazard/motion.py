@@ -16,7 +16,7 @@ import numpy as np
 import pygmm
 from scipy.interpolate import RegularGridInterpolator
 
-from quakeroute.hazard.arrays import Floats
+from quakeroute.arrays import Floats
 from quakeroute.hazard.rupture import Rupture
 
 DISTANCES_KM = np.concatenate([np.arange(0.0, 6.0), np.geomspace(6, 2500, 44)])

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from quakeroute.arrays import Flags, Floats
 from quakeroute.errors import InputError, suggestion
-from quakeroute.hazard.arrays import Flags, Floats
 from quakeroute.hazard.closures import folded
 from quakeroute.study.relief import Relief
 

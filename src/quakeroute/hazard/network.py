@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from quakeroute.hazard.arrays import Floats, Integers
+from quakeroute.arrays import Floats, Integers
 from quakeroute.hazard.shrink import Arcs, lightest, shrink
 
 FASTEST, SHORTEST = 0, 1

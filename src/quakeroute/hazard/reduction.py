@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from quakeroute.hazard.arrays import Floats, Integers
+from quakeroute.arrays import Floats, Integers
 
 TAIL_PROBABILITY = 0.1
 TAIL_SCENARIOS = 0.25

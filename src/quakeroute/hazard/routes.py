@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import xarray as xr
 
+from quakeroute.arrays import Integers
 from quakeroute.city.model import City
-from quakeroute.hazard.arrays import Integers
 from quakeroute.hazard.network import FASTEST
 from quakeroute.hazard.travel import damaged_roads, network_of
 

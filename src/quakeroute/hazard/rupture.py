@@ -10,7 +10,7 @@ import shapely
 from scipy.spatial import KDTree
 from shapely.ops import substring
 
-from quakeroute.hazard.arrays import Floats
+from quakeroute.arrays import Floats
 
 # log10 of length and of width, as intercept and slope in magnitude.
 _WELLS_COPPERSMITH_1994 = ((-2.44, 0.59), (-1.01, 0.32))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from quakeroute.hazard.arrays import Floats
+from quakeroute.arrays import Floats
 from quakeroute.hazard.chain import Chain, Impact
 from quakeroute.hazard.reduction import reduce_sample
 from quakeroute.hazard.sources import Source

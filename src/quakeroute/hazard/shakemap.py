@@ -1,6 +1,5 @@
 """A USGS ShakeMap `grid.xml`, plain, gzipped or zipped."""
 
-import gzip
 import io
 import zipfile
 import zlib
@@ -11,9 +10,9 @@ from xml.etree import ElementTree
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
+from quakeroute.arrays import Floats
 from quakeroute.errors import InputError
-from quakeroute.files import decode, read_bytes
-from quakeroute.hazard.arrays import Floats
+from quakeroute.files import check_unpacked_size, decode, gunzipped, read_bytes
 from quakeroute.hazard.motion import Motion
 from quakeroute.limits import MAX_TEXT_BYTES
 
@@ -109,15 +108,13 @@ def _document(path: Path) -> ElementTree.Element:
 
 
 def _unpacked(data: bytes, path: Path) -> bytes:
+    if not data.startswith(b"PK"):
+        return gunzipped(data, path)
     try:
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_TEXT_BYTES + 1)
-        elif data.startswith(b"PK"):
-            archive = zipfile.ZipFile(io.BytesIO(data))
-            name = min(archive.namelist(), key=lambda name: Path(name).name != "grid.xml")
-            data = archive.open(name).read(MAX_TEXT_BYTES + 1)
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        name = min(archive.namelist(), key=lambda name: Path(name).name != "grid.xml")
+        data = archive.open(name).read(MAX_TEXT_BYTES + 1)
     except (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
         raise InputError(path, f"cannot be unpacked ({error}); {_FIX}") from None
-    if len(data) > MAX_TEXT_BYTES:
-        raise InputError(path, f"unpacks to more than the limit of {MAX_TEXT_BYTES >> 20} MB")
+    check_unpacked_size(len(data), path)
     return data

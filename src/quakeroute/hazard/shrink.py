@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from quakeroute.hazard.arrays import Flags, Floats, Integers
+from quakeroute.arrays import Flags, Floats, Integers
 
 MOST_NEIGHBOURS = 4
 LEAST_GAIN = 0.04  # a round that removes a smaller share of the nodes costs more than it saves

@@ -7,11 +7,11 @@ import shapely
 from pyproj import Transformer
 from scipy.spatial import KDTree
 
+from quakeroute.arrays import Floats
 from quakeroute.city.model import LONLAT
 from quakeroute.city.remarks import Remarks
 from quakeroute.city.vectors import read_features
 from quakeroute.errors import InputError
-from quakeroute.hazard.arrays import Floats
 from quakeroute.hazard.exposure import Cells
 
 PLAUSIBLE = (50.0, 4_000.0)  # m/s

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from pyproj import Geod
 
+from quakeroute.arrays import Floats
 from quakeroute.city.area import to_lonlat, to_metres
 from quakeroute.city.remarks import Remarks
 from quakeroute.errors import InputError
-from quakeroute.hazard.arrays import Floats
 from quakeroute.hazard.exposure import Exposure
 from quakeroute.hazard.faults import Fault, fault_of
 from quakeroute.hazard.motion import MODELS, GroundMotion, Motion

@@ -3,9 +3,9 @@
 import numpy as np
 import xarray as xr
 
+from quakeroute.arrays import Floats
 from quakeroute.city.model import City
 from quakeroute.hazard.access import Access, cut_off, site_access
-from quakeroute.hazard.arrays import Floats
 from quakeroute.hazard.network import FASTEST, SHORTEST, Network
 from quakeroute.jobs import progress
 

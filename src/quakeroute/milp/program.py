@@ -14,8 +14,9 @@ from typing import Any
 import cvxpy as cp
 import highspy
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from quakeroute.arrays import Floats
 from quakeroute.milp.oracle import ABSOLUTE_GAP, Options, Status, relative_gap
 
 Start = Mapping[cp.Variable, ArrayLike]
@@ -99,7 +100,7 @@ def power_of_two_scale(size: float) -> float:
     return 2.0 ** math.floor(math.log2(size)) if 0 < size < 1 else 1.0
 
 
-def _start_vector(start: Start, columns: Mapping[int, int], size: int) -> NDArray[np.float64]:
+def _start_vector(start: Start, columns: Mapping[int, int], size: int) -> Floats:
     """Starting values by column. HiGHS keeps the integers and works out the rest."""
     vector = np.zeros(size)
     for variable, value in start.items():
@@ -112,7 +113,7 @@ def _run_highs(
     solver: Any,
     data: dict[str, Any],
     options: Options,
-    start: NDArray[np.float64] | None,
+    start: Floats | None,
     scale: float,
 ) -> tuple[Any, Result]:
     settings = {

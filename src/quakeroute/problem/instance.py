@@ -9,14 +9,13 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from quakeroute.arrays import Flags, Floats
 from quakeroute.errors import InputError
 from quakeroute.files import PathLike, read_dataset, write_dataset
 from quakeroute.problem.checks import find_faults, labels_of
 from quakeroute.problem.variables import LABELLED, NETWORK_HOMES, VARIABLES
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,34 +35,34 @@ class Instance:
     vehicle_types: tuple[str, ...]
     scenarios: tuple[str, ...]
     updates: tuple[str, ...]
-    unit_volume: Array
-    unit_cost: Array
-    shortage_cost: Array
-    supply: Array
-    depot_capacity: Array
-    depot_cost: Array
-    hauler_count: Array
-    hauler_capacity: Array
-    hauler_cost: Array
-    helicopter_capacity: Array
-    helicopter_cost: Array
-    haul_time: Array
-    haul_cost: Array
-    truck_capacity: Array
-    truck_cost: Array
-    truck_count: Array
-    road_time: Array
-    road_cost: Array
-    helicopter_count: Array
-    air_time: Array
-    air_cost: Array
-    probability: Array
-    update_probability: Array
-    demand: Array
-    min_share_road: Array
-    extra_demand: Array
-    min_share_air: Array
-    stop_time: Array
+    unit_volume: Floats
+    unit_cost: Floats
+    shortage_cost: Floats
+    supply: Floats
+    depot_capacity: Floats
+    depot_cost: Floats
+    hauler_count: Floats
+    hauler_capacity: Floats
+    hauler_cost: Floats
+    helicopter_capacity: Floats
+    helicopter_cost: Floats
+    haul_time: Floats
+    haul_cost: Floats
+    truck_capacity: Floats
+    truck_cost: Floats
+    truck_count: Floats
+    road_time: Floats
+    road_cost: Floats
+    helicopter_count: Floats
+    air_time: Floats
+    air_cost: Floats
+    probability: Floats
+    update_probability: Floats
+    demand: Floats
+    min_share_road: Floats
+    extra_demand: Floats
+    min_share_air: Floats
+    stop_time: Floats
 
     @classmethod
     def from_dataset(cls, dataset: xr.Dataset, source: object = "the instance") -> Instance:
@@ -98,7 +97,7 @@ class Instance:
             dataset.assign(probability=("scenario", weights / weights.sum()))
         )
 
-    def shares_above(self, other: Instance) -> NDArray[np.bool_]:
+    def shares_above(self, other: Instance) -> Flags:
         """[scenario, point] where a minimum share here is higher than in `other`."""
         by_road = (self.min_share_road > other.min_share_road).any(axis=2)
         return np.asarray(by_road | (self.min_share_air > other.min_share_air).any(axis=(1, 3)))
@@ -130,7 +129,7 @@ def _with_all_coordinates(dataset: xr.Dataset) -> xr.Dataset:
     return dataset.assign_coords(route=np.arange(dataset.sizes.get("route", 1)))
 
 
-def _broadcast(dataset: xr.Dataset, name: str) -> Array:
+def _broadcast(dataset: xr.Dataset, name: str) -> Floats:
     dims, variable = VARIABLES[name].dims, dataset[name].variable
     values = variable.transpose(*(dim for dim in dims if dim in variable.dims)).to_numpy()
     compact = values.astype(np.float64, copy=False).reshape(

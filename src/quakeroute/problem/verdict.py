@@ -3,11 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
+from quakeroute.arrays import Flags, Floats
 from quakeroute.errors import QuakerouteError
-from quakeroute.problem.instance import Array
 from quakeroute.problem.plan import Objectives
 
 
@@ -26,14 +23,14 @@ class Violation(NamedTuple):
 class Outcome:
     """A plan's effects, as arrays in the instance's order."""
 
-    stock: Array  # depot, commodity
-    ready: Array  # depot
-    short: Array  # scenario, point, commodity
-    left: Array  # scenario, update, point, commodity
-    last_arrival: Array  # scenario, update, point; 0 where never visited
-    visited: NDArray[np.bool_]  # scenario, update, point
+    stock: Floats  # depot, commodity
+    ready: Floats  # depot
+    short: Floats  # scenario, point, commodity
+    left: Floats  # scenario, update, point, commodity
+    last_arrival: Floats  # scenario, update, point; 0 where never visited
+    visited: Flags  # scenario, update, point
     first_stage_cost: float
-    by_scenario: Array  # scenario, objective: expected over updates, stage 1 left out
+    by_scenario: Floats  # scenario, objective: expected over updates, stage 1 left out
     share_met: float
     unserved: float  # expected number of points that need something and get no visit
 

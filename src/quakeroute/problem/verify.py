@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from quakeroute.problem.instance import Array, Instance
+from quakeroute.arrays import Floats
+from quakeroute.problem.instance import Instance
 from quakeroute.problem.labels import label_violations
 from quakeroute.problem.plan import Flight, Load, Objectives, Plan, Response, Stop
 from quakeroute.problem.verdict import InvalidPlanError, Outcome, Verdict, Violation
@@ -53,8 +54,8 @@ class _Vehicle(NamedTuple):
     start: float
     capacity: float
     fixed_cost: float
-    times: Array  # origin, destination, route
-    costs: Array
+    times: Floats  # origin, destination, route
+    costs: Floats
 
 
 @dataclass
@@ -63,9 +64,9 @@ class _Wave:
 
     rules: _Rules
     homes: Sequence[str]
-    sent: Array  # home, commodity
-    delivered: Array  # point, commodity
-    last_arrival: Array  # point
+    sent: Floats  # home, commodity
+    delivered: Floats  # point, commodity
+    last_arrival: Floats  # point
     visitors: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
     cost: float = 0.0
 
@@ -103,7 +104,7 @@ class _Audit:
         self.violations.append(Violation(rule, place, message))
 
     def at_most(
-        self, rule: int, place: str, value: Array, limit: Array, message: str, *dims: str
+        self, rule: int, place: str, value: Floats, limit: Floats, message: str, *dims: str
     ) -> None:
         """Report each cell where `value` exceeds `limit`; `message` has a slot for each."""
         for cell in np.argwhere(exceeds(value, limit)):
@@ -265,7 +266,7 @@ class _Audit:
         self.fail(wave.rules.path, place, f"no route {route} from {sites[origin]} to {sites[end]}")
         return math.nan
 
-    def settle(self, wave: _Wave, rule: int, place: str, need: Array, share: Array) -> Array:
+    def settle(self, wave: _Wave, rule: int, place: str, need: Floats, share: Floats) -> Floats:
         """Check who served each point and with how much; return what is still lacking."""
         for p, homes in wave.visitors.items():
             where = f"{place}, point {self.instance.points[p]}"

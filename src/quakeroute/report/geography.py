@@ -13,12 +13,11 @@ from numpy.typing import NDArray
 from pyproj import CRS
 
 from quakeroute.analysis.terms import Terms
+from quakeroute.arrays import Floats, Integers
 from quakeroute.city.area import to_metres
 from quakeroute.city.model import City
-from quakeroute.problem.instance import Array
 from quakeroute.report.journeys import Journey, Leg
 
-Rows = NDArray[np.int64]
 _MAIN_ROADS = ("motorway", "trunk", "primary", "secondary")
 
 
@@ -30,14 +29,14 @@ class Grid(NamedTuple):
     size: float
     columns: int
     rows: int
-    cells: Rows
+    cells: Integers
 
 
 class Damage(NamedTuple):
-    closed: Rows  # streets
-    slowed: Rows  # streets
-    bridges: Array  # x and y of each closed bridge
-    shaking: Array | None  # intensity (MMI) in each of the grid's cells
+    closed: Integers  # streets
+    slowed: Integers  # streets
+    bridges: Floats  # x and y of each closed bridge
+    shaking: Floats | None  # intensity (MMI) in each of the grid's cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +44,7 @@ class Geography:
     """Positions in metres. Without a city there are no streets, and every leg is straight."""
 
     crs: CRS
-    places: Array  # site, then x and y
+    places: Floats  # site, then x and y
     city: City | None = None
     scenarios: xr.Dataset | None = None
 
@@ -80,7 +79,7 @@ class Geography:
             shaking=shaking if np.isfinite(shaking).all() else None,
         )
 
-    def _positions(self, what: str) -> Array:
+    def _positions(self, what: str) -> Floats:
         assert self.scenarios is not None
         lonlat = [self.scenarios[f"{what}_{axis}"].to_numpy() for axis in ("lon", "lat")]
         return to_metres(np.column_stack(lonlat), self.crs)
@@ -111,7 +110,7 @@ class Traces:
     """The rows of the city's edges along each leg that goes by road, in driving order."""
 
     geography: Geography
-    edges: dict[Leg, Rows]
+    edges: dict[Leg, Integers]
 
     def along(self, journey: Journey, column: str) -> list[NDArray | None]:
         """A column of the edges for each leg; None for a leg that is drawn straight."""
@@ -126,7 +125,7 @@ class Traces:
         edges = self.geography.city.edges
         return {name: edges[name].to_numpy() for name in ("street", "name", "length_m", "geometry")}
 
-    def line(self, journey: Journey) -> Array:
+    def line(self, journey: Journey) -> Floats:
         """The x and y of a whole journey, from home through every stop."""
         places = self.geography.places
         parts = [places[[journey.home.number]]]

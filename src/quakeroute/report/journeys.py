@@ -6,7 +6,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from quakeroute.analysis.terms import Site, Terms
-from quakeroute.problem.instance import Array, Instance
+from quakeroute.arrays import Floats
+from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import Load, Plan, Stop
 
 
@@ -22,7 +23,7 @@ class Call(NamedTuple):
     site: Site
     route: int
     arrival: float
-    load: Array
+    load: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,7 @@ class Journey:
     return_route: int = 0
 
     @property
-    def load(self) -> Array:
+    def load(self) -> Floats:
         return np.sum([call.load for call in self.calls], axis=0)
 
     @property
@@ -128,7 +129,7 @@ def ready_times(terms: Terms, plan: Plan) -> dict[str, float]:
     return {call.site.label: call.arrival for call in calls}
 
 
-def _units(instance: Instance, load: Load) -> Array:
+def _units(instance: Instance, load: Load) -> Floats:
     return np.array([load.get(commodity, 0.0) for commodity in instance.commodities])
 
 
@@ -139,6 +140,6 @@ def _calls(terms: Terms, stops: tuple[Stop, ...]) -> tuple[Call, ...]:
     )
 
 
-def _return_time(instance: Instance, last: Stop, to_home: Array) -> float:
+def _return_time(instance: Instance, last: Stop, to_home: Floats) -> float:
     point = instance.index["point"][last.point]
     return float(last.arrival + instance.stop_time[point] + to_home[point])

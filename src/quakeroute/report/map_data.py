@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from quakeroute.problem.instance import Array
+from quakeroute.arrays import Floats
 from quakeroute.report.geography import Damage, Geography
 
 MOST_STREETS = 80_000  # a canvas still pans smoothly
@@ -76,11 +76,11 @@ class MapData:
         left, top = self._on_page(np.array([grid.left, grid.top])).tolist()
         return grid._asdict() | {"left": left, "top": top, "cells": _steps(grid.cells)}
 
-    def _on_page(self, points: Array) -> np.ndarray:
+    def _on_page(self, points: Floats) -> np.ndarray:
         return _whole((points - self._origin) * (1, -1))
 
 
-def _whole(values: Array) -> np.ndarray:
+def _whole(values: Floats) -> np.ndarray:
     return np.rint(values).astype(int)
 
 

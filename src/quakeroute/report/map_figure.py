@@ -13,7 +13,7 @@ from matplotlib.patheffects import withStroke
 
 from quakeroute.analysis.measures import Measures
 from quakeroute.analysis.terms import Terms
-from quakeroute.problem.instance import Array
+from quakeroute.arrays import Floats
 from quakeroute.report.figures import drawing, label_text
 from quakeroute.report.geography import Damage, Geography, Traces
 from quakeroute.report.journeys import Journey
@@ -96,7 +96,7 @@ def _draw_streets(axes: Axes, geography: Geography, damage: Damage) -> None:
 
 
 def _draw_points(
-    axes: Axes, terms: Terms, measures: Measures, day: tuple[str, str], places: Array
+    axes: Axes, terms: Terms, measures: Measures, day: tuple[str, str], places: Floats
 ) -> None:
     at = terms.instance.index["scenario"][day[0]], terms.instance.index["update"][day[1]]
     x, y = places[-len(terms.instance.points) :].T
@@ -108,7 +108,7 @@ def _draw_points(
     axes.scatter([], [], 30, COLOURS["short"], label="Never arrives", **dots)
 
 
-def _draw_bases(axes: Axes, terms: Terms, measures: Measures, places: Array) -> None:
+def _draw_bases(axes: Axes, terms: Terms, measures: Measures, places: Floats) -> None:
     centres, depots = (
         [site for site in terms.sites.values() if site.kind == kind] for kind in ("centre", "depot")
     )

@@ -5,10 +5,11 @@ import xarray as xr
 
 from quakeroute.analysis.terms import Terms
 from quakeroute.analysis.wording import count, figure, isolate, listing
-from quakeroute.problem.instance import Array, Instance
+from quakeroute.arrays import Floats
+from quakeroute.problem.instance import Instance
 
 
-def scenario_need(instance: Instance) -> Array:
+def scenario_need(instance: Instance) -> Floats:
     """Units of any good that each scenario needs, expected over its updates."""
     later = instance.extra_demand.sum(axis=(2, 3)) * instance.update_probability
     return instance.demand.sum(axis=(1, 2)) + later.sum(axis=1)

@@ -11,8 +11,8 @@ import shapely
 
 from quakeroute.analysis.terms import Terms
 from quakeroute.analysis.wording import figure, isolate
+from quakeroute.arrays import Floats
 from quakeroute.files import write_text
-from quakeroute.problem.instance import Array
 from quakeroute.report.geography import Traces
 from quakeroute.report.journeys import Journey
 from quakeroute.report.page import render
@@ -68,7 +68,7 @@ def _sketch(journey: Journey, traces: Traces) -> dict[str, Any]:
     low, high = line.min(axis=0), line.max(axis=0)
     scale = ((_SKETCH_SIZE - 2 * _SKETCH_MARGIN) / np.maximum(high - low, 1)).min()
 
-    def on_paper(points: Array) -> Array:
+    def on_paper(points: Floats) -> Floats:
         return (_SKETCH_SIZE / 2 + (points - (low + high) / 2) * (scale, -scale)).round(1)
 
     outline = shapely.get_coordinates(

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from quakeroute.analysis.measures import Measures
 from quakeroute.analysis.terms import Terms
-from quakeroute.problem.instance import Array
+from quakeroute.arrays import Floats
 from quakeroute.problem.plan import Plan
 from quakeroute.report.journeys import Journey, flights_of, hauls_of, tours_of
 
@@ -106,6 +106,6 @@ def _load_columns(terms: Terms) -> list[str]:
     return [*goods, "volume_m3", *([] if terms.unit_mass is None else ["mass_t"])]
 
 
-def _load_cells(terms: Terms, units: Array) -> list[float]:
+def _load_cells(terms: Terms, units: Floats) -> list[float]:
     mass = [] if terms.unit_mass is None else [float(terms.bulk(units))]
     return [*units.tolist(), float(units @ terms.instance.unit_volume), *mass]

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from quakeroute.analysis.terms import Terms
-from quakeroute.problem.instance import Array, Instance
+from quakeroute.arrays import Floats
+from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import Plan
 from quakeroute.problem.verify import certify
 from quakeroute.search.routes import Routes, drivable, from_response, to_response
@@ -31,7 +32,7 @@ def closest_scenario(study: Instance, day: Instance, roads_known: bool) -> Match
     return Match(study.scenarios[s], float(by_need[s]), float(by_travel[s]))
 
 
-def _speeds(instance: Instance) -> Array:
+def _speeds(instance: Instance) -> Floats:
     """One over the minutes, which is 0 where there is no way."""
     depots = len(instance.depots)
     minutes = np.fmin.reduce(instance.road_time[:, :, :depots, depots:], axis=(1, 4))

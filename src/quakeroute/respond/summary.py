@@ -3,13 +3,13 @@
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from quakeroute.analysis.finding import Table
 from quakeroute.analysis.measures import Measures
 from quakeroute.analysis.subject import Subject
 from quakeroute.analysis.terms import Terms
 from quakeroute.analysis.wording import count, figure, hours, isolate, percent
+from quakeroute.arrays import Flags
 from quakeroute.files import atomic_path, write_dataset, write_json, write_text
 from quakeroute.problem.instance import Instance, write_instance
 from quakeroute.problem.plan_file import write_plan
@@ -38,7 +38,7 @@ def sentences(answer: Answer) -> list[str]:
     return said
 
 
-def below_minimum(asked: Instance, measures: Measures) -> NDArray[np.bool_]:
+def below_minimum(asked: Instance, measures: Measures) -> Flags:
     """[point] where a minimum share that was asked for is missed."""
     short, left = measures.outcome.short[0], measures.outcome.left[0]
     by_road = exceeds(short, (1 - asked.min_share_road[0]) * asked.demand[0])

@@ -1,11 +1,10 @@
 """The non-dominated plans that a search has met."""
 
-import moocore
 import numpy as np
 
 from quakeroute.search.candidate import Candidate
 from quakeroute.search.goal import Goal
-from quakeroute.search.routes import Floats
+from quakeroute.search.spread import well_spread
 
 _NOISE = 1e-7
 
@@ -36,16 +35,7 @@ class Archive:
 
     def thin(self, size: int) -> None:
         """Keep the best in each objective, and a spread between."""
-        while len(self.members) > max(size, self._values.shape[1]):
-            scaled = self.scaled()
-            worth = moocore.hv_contributions(scaled, ref=np.full(scaled.shape[1], 1.1))
-            worth[scaled.argmin(axis=0)] = np.inf
-            self._keep(np.delete(np.arange(len(worth)), worth.argmin()))
-
-    def scaled(self) -> Floats:
-        """Each member's objectives, from 0 for the best to 1 for the worst."""
-        span = np.ptp(self._values, axis=0)
-        return np.asarray((self._values - self._values.min(axis=0)) / np.where(span > 0, span, 1))
+        self._keep(well_spread(self._values, size))
 
     def _keep(self, rows: np.ndarray) -> None:
         self.members, self._values = [self.members[row] for row in rows], self._values[rows]

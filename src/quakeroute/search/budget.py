@@ -23,11 +23,16 @@ class Effort:
 
     def part(self, share: float) -> Effort:
         """A share of the whole, starting now."""
-        remaining = max(self._start + self._seconds - time.monotonic(), 1e-9)
         steps = max(self.steps * share, min(self.steps, 1))  # one step is what builds the tours
-        child = Effort(steps, remaining * min(1.0, share / max(self._left, 1e-9)))
-        child._root = self._root
+        child = self.take(steps, min(1.0, share / max(self._left, 1e-9)))
         self._left -= share
+        return child
+
+    def take(self, steps: float, share_of_time: float = 1.0) -> Effort:
+        """Some steps, starting now, with a share of the time that is left."""
+        remaining = max(self._start + self._seconds - time.monotonic(), 1e-9)
+        child = Effort(steps, remaining * share_of_time)
+        child._root = self._root
         return child
 
     def rest(self) -> Effort:

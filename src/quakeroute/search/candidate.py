@@ -8,15 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
+from quakeroute.arrays import Flags, Floats
 from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import Plan
-from quakeroute.search.hauls import (
-    first_stage_cost,
-    make_design,
-)
+from quakeroute.search.hauls import make_design
 from quakeroute.search.pool import Design, Entry, Pool
 from quakeroute.search.router import Routed
-from quakeroute.search.routes import Floats, Routes, total_waiting
+from quakeroute.search.routes import Routes, total_waiting
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,14 +25,26 @@ class Candidate:
     design: Design
     responses: tuple[Routed, ...]
 
+    @classmethod
+    def unstocked(
+        cls, instance: Instance, responses: Sequence[Routed], ready: Floats, weights: Floats
+    ) -> Candidate:
+        """With the depots that these responses use, ready when they assume, and nothing hauled."""
+        busy, haulers = _busy(responses), np.zeros(instance.haul_time.shape, np.int64)
+        hauled = np.zeros((*haulers.shape, len(instance.commodities)))
+        return cls(instance, Design(busy, ready * busy, haulers, hauled, weights), tuple(responses))
+
     @cached_property
     def objectives(self) -> Floats:
-        later = self.instance.probability @ np.array([each.objectives for each in self.responses])
-        return np.asarray(later + np.array([0, 0, first_stage_cost(self.instance, self.design)]))
+        return self.design.objectives(self.instance, [each.objectives for each in self.responses])
 
     @cached_property
     def missing(self) -> float:
         return float(sum(each.missing.sum() for each in self.responses))
+
+    @property
+    def has_gaps(self) -> bool:
+        return any(each.has_gaps for each in self.responses)
 
     @property
     def routes(self) -> list[Routes]:
@@ -62,11 +72,15 @@ def trimmed(instance: Instance, design: Design, responses: Sequence[Routed]) -> 
     """The candidate that hauls nothing which no scenario uses."""
     stock, used = design.hauled.sum(axis=0), np.max([each.used for each in responses], axis=0)
     kept = np.minimum(1.0, np.divide(used, stock, out=np.zeros_like(used), where=stock > 0))
-    busy = np.any([each.served > 0 for each in responses], axis=0)
+    busy = _busy(responses)
     lean = make_design(instance, busy, design.haulers, design.hauled * kept, design.weights)
     if (busy & (lean.ready != design.ready)).any():  # the tours leave sooner
         responses = [retimed(instance, s, each, lean.ready) for s, each in enumerate(responses)]
     return Candidate(instance, lean, tuple(responses))
+
+
+def _busy(responses: Sequence[Routed]) -> Flags:
+    return np.asarray(np.any([each.served > 0 for each in responses], axis=0))
 
 
 def retimed(instance: Instance, s: int, response: Routed, ready: Floats) -> Routed:

@@ -6,10 +6,10 @@ from itertools import product
 
 import numpy as np
 
+from quakeroute.arrays import Flags, Floats
 from quakeroute.problem.instance import Instance
 from quakeroute.search.hauls import usable_links
 from quakeroute.search.router import router_for
-from quakeroute.search.routes import Flags, Floats
 from quakeroute.search.workspace import packed_volume
 
 MOST_ESTIMATES = 2500

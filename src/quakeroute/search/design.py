@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from quakeroute.arrays import Flags, Floats
 from quakeroute.problem.instance import Instance
 from quakeroute.search.budget import Effort
 from quakeroute.search.candidate import Candidate
 from quakeroute.search.depot_sets import promising_sets
 from quakeroute.search.improve import improve
 from quakeroute.search.router import HOT, WARM
-from quakeroute.search.routes import Flags, Floats
 from quakeroute.search.sample import representative
 
 RACED_SCENARIOS = 4

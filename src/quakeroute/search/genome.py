@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from quakeroute.arrays import Flags, Floats
 from quakeroute.search.candidate import Candidate
 from quakeroute.search.goal import Goal
-from quakeroute.search.routes import Flags, Floats
 
 
 @dataclass(eq=False)

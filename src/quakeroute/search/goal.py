@@ -9,9 +9,9 @@ from itertools import combinations
 
 import numpy as np
 
+from quakeroute.arrays import Flags, Floats
 from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import OBJECTIVES
-from quakeroute.search.routes import Flags, Floats
 
 TIE_BREAK = 1e-4  # the weight of an objective that only decides between equals
 _PLASTIC = 1.324717957244746  # its powers spread points evenly over a square

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from quakeroute.arrays import Flags, Floats, Integers
 from quakeroute.problem.instance import Instance
 from quakeroute.search.linear import LinearModel
-from quakeroute.search.pool import Design
+from quakeroute.search.pool import Design, trip_costs
 from quakeroute.search.router import Routed, Supplies
-from quakeroute.search.routes import Flags, Floats, Ints
 from quakeroute.search.workspace import packed_volume
 
 
@@ -18,12 +18,8 @@ def usable_links(instance: Instance) -> Flags:
     return np.isfinite(instance.haul_time) & (instance.hauler_count > 0)[:, None]
 
 
-def trip_costs(instance: Instance) -> Floats:
-    return np.nan_to_num(instance.hauler_cost + instance.haul_cost)
-
-
 def make_design(
-    instance: Instance, busy: Flags, haulers: Ints | Floats, hauled: Floats, weights: Floats
+    instance: Instance, busy: Flags, haulers: Integers | Floats, hauled: Floats, weights: Floats
 ) -> Design:
     """The design with no more haulers than these loads need. `busy` depots send out trucks."""
     hauled = np.where((hauled > 1e-9) & (haulers > 0)[..., None], hauled, 0.0)
@@ -31,12 +27,6 @@ def make_design(
     haulers = np.minimum(haulers, np.maximum(np.ceil(loads - 1e-7), hauled.any(axis=2)))
     ready = np.where(haulers > 0, instance.haul_time, 0.0).max(axis=0)
     return Design(busy | haulers.any(axis=0), ready, haulers.astype(np.int64), hauled, weights)
-
-
-def first_stage_cost(instance: Instance, design: Design) -> float:
-    goods = design.hauled.sum(axis=(0, 1)) @ instance.unit_cost
-    trips = (design.haulers * trip_costs(instance)).sum()
-    return float(instance.depot_cost[design.open].sum() + goods + trips)
 
 
 def supplies_of(instance: Instance, design: Design, stock: Floats | None = None) -> Supplies:
@@ -70,13 +60,13 @@ class HaulModel(LinearModel):
         data = self.instance
         return self.vector((self.haulers, trip_costs(data)), (self.hauled, data.unit_cost))
 
-    def stock_rows(self, depot: Ints, commodity: Ints) -> Ints:
+    def stock_rows(self, depot: Integers, commodity: Integers) -> Integers:
         """Rows that keep what is added to them within a depot's stock (rule 7)."""
         rows = self.at_most(np.zeros(np.broadcast_shapes(depot.shape, commodity.shape)))
         self.add(rows, self.hauled[:, depot, commodity], -1.0)
         return rows
 
-    def supply_rows(self, centre: Ints, commodity: Ints) -> Ints:
+    def supply_rows(self, centre: Integers, commodity: Integers) -> Integers:
         """Rows that keep what is added to them within what a centre has not hauled (rule 11)."""
         rows = self.at_most(self.instance.supply[centre, commodity])
         self.add(rows[..., None], self.hauled[centre, :, commodity])
@@ -156,7 +146,7 @@ def choose_hauls(
 
 def _price_delays(
     model: HaulModel, links: Flags, responses: Sequence[Routed], weight: float
-) -> list[tuple[Ints, Floats]]:
+) -> list[tuple[Integers, Floats]]:
     """Rule 4: a slow link holds up every point that its depot serves."""
     instance = model.instance
     if weight == 0 or not (links.sum(axis=0) > 1).any():

@@ -5,46 +5,54 @@ from dataclasses import replace
 
 import numpy as np
 
+from quakeroute.arrays import Floats
 from quakeroute.problem.instance import Instance
+from quakeroute.search.archive import Archive
 from quakeroute.search.budget import Effort
 from quakeroute.search.candidate import Candidate
 from quakeroute.search.design import search_design
 from quakeroute.search.failure import why_invalid
 from quakeroute.search.goal import Goal, typical_sizes
 from quakeroute.search.hauls import supplies_of
+from quakeroute.search.neighbours import explore
 from quakeroute.search.pool import Pool, merge_pools
 from quakeroute.search.reload import can_reload, reload
 from quakeroute.search.router import WARM, Routed, compile_kernels, router_for
-from quakeroute.search.routes import Floats
 from quakeroute.search.settings import goal_of, steps_of
 from quakeroute.study.solve import Solve
 
 _STEERING_ROUNDS = 4
+_CHOICE = 3  # designs in the pool for each plan that the front may have
 _CORES = 2  # on which the whole search keeps to `time_limit`
 
 
 def pool_part(instance: Instance, settings: Solve, seed: int, part: int) -> Pool:
-    """One design, made for the part's own direction, and its responses to every scenario."""
+    """A design for the part's own direction, with a choice of responses, and its neighbours."""
     compile_kernels()
     goal, parts, sizes = goal_of(settings), settings.design_count, typical_sizes(instance)
     seconds = settings.time_limit and 0.95 * settings.time_limit / -(-parts // _CORES)
     effort, rng = Effort(steps_of(instance, settings), seconds), np.random.default_rng([seed, part])
     direction, trades_off = goal.directions(parts)[part], goal.active.sum() > 1
-    share = 1.0 if not trades_off else 0.4 if goal.limits else 0.5
+    spreads = goal.minimised.sum() > 1
+    share = 1.0 if not trades_off else 0.25 if spreads else 0.4
     found = [search_design(instance, direction / sizes, effort.part(share), rng)]
     if goal.limits and trades_off:
         force = 4.0
-        for each in effort.part(0.3).parts(_STEERING_ROUNDS):
+        for each in effort.part(0.2 if spreads else 0.3).parts(_STEERING_ROUNDS):
             steered = goal.steered(direction, found[-1].objectives, force)
             if (steered != direction).any():
                 direction, force = steered, force**0.75
                 found.append(search_design(instance, direction / sizes, each, rng))
     pools = [each.pool() for each in found] + list(_on_the_limits(found, goal, sizes))
-    if trades_off and not found[-1].missing:
+    best = found[-1]
+    if spreads and not best.missing:
+        archive = Archive(goal, settings.search.plans)
+        best = explore(archive, best, sizes, effort.part(0.45 if goal.limits else 0.65), rng)
+        archive.thin(-(-_CHOICE * settings.search.plans // parts))
+        pools += [each.pool() for each in archive.members]
+    if trades_off and not best.missing:
         variants = _variants(direction, goal)[: settings.search.responses]
-        pools.append(
-            found[-1].pool(list(_responses(found[-1], variants, sizes, effort.rest(), rng)))
-        )
+        pools.append(best.pool(list(_responses(best, variants, sizes, effort.rest(), rng))))
     failure = why_invalid(min(found, key=lambda each: each.missing))
     return replace(merge_pools(pools), timed_out=effort.fired, failure=failure)
 

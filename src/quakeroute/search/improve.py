@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from quakeroute.arrays import Flags, Floats
 from quakeroute.problem.instance import Instance
 from quakeroute.search.budget import Effort
 from quakeroute.search.candidate import Candidate, retimed, trimmed
@@ -14,14 +15,13 @@ from quakeroute.search.hauls import (
     choose_hauls,
     pool_use,
     supplies_of,
-    trip_costs,
     usable_links,
 )
-from quakeroute.search.pool import Design
+from quakeroute.search.pool import Design, trip_costs
 from quakeroute.search.rearrange import rearranged
 from quakeroute.search.reload import FEW_LOADS, can_reload, polished, reload
 from quakeroute.search.router import HOT, WARM, Routed, Supplies, router_for
-from quakeroute.search.routes import Flags, Floats, Routes
+from quakeroute.search.routes import Routes
 
 
 def improve(
@@ -47,7 +47,7 @@ def improve(
         router_for(instance, s).improve(offers[s], weights, routes[s], part, rng, heat)
         for s, part in enumerate(effort.part(share).parts(count))
     ]
-    as_routed = Candidate(instance, _shell(instance, offers[0], free, weights), tuple(free))
+    as_routed = Candidate.unstocked(instance, free, offers[0].ready, weights)
     exactly = level == 1 and can_reload(as_routed, FEW_LOADS) and rng.random() < 0.7
     if exactly and (loaded := reload(as_routed, weights)):
         return loaded
@@ -84,15 +84,7 @@ def nudge(
     else:
         responses[s] = rearranged(instance, s, responses[s], offer.ready, rng)
     responses = [retimed(instance, at, each, offer.ready) for at, each in enumerate(responses)]
-    return Candidate(instance, _shell(instance, offer, responses, weights), tuple(responses))
-
-
-def _shell(instance: Instance, offer: Supplies, free: Sequence[Routed], weights: Floats) -> Design:
-    """The depots that these responses use, ready when they assume, with nothing hauled yet."""
-    busy = np.any([each.served > 0 for each in free], axis=0)
-    haulers = np.zeros(instance.haul_time.shape, np.int64)
-    hauled = np.zeros((*haulers.shape, len(instance.commodities)))
-    return Design(busy, offer.ready * busy, haulers, hauled, weights)
+    return Candidate.unstocked(instance, responses, offer.ready, weights)
 
 
 def _topped_up(
@@ -142,7 +134,7 @@ def _offers(
     second, most = ranked[-2], ranked[-1]
     kept, burden = rng.uniform(0.6, 1.3), rng.random()
     if rng.random() < 0.5:  # trucks and helicopters draw on one supply: split it as it was
-        spare = np.maximum(instance.supply - start.design.hauled.sum(axis=1), 0.0)
+        spare = supplies_of(instance, start.design).air_limit
         flown = np.max([each.flown for each in start.responses], axis=0)
         unused = links.T @ np.maximum(spare - flown, 0.0)
         same_depots = (start.design.open == depots).all() and rng.random() < 0.6

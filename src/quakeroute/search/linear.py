@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from quakeroute.search.routes import Floats, Ints
+from quakeroute.arrays import Floats, Integers
 
 # The effort is counted in nodes, so that it ends alike on any machine.
 _OPTIONS = {
@@ -32,38 +32,49 @@ class LinearModel:
         self._entries: list[Floats] = []
         self.size = self._height = 0
 
-    def variables(self, upper: ArrayLike, whole: bool = False) -> Ints:
+    def variables(self, upper: ArrayLike, whole: bool = False) -> Integers:
         """One variable from 0 for each upper bound."""
         bounds = np.asarray(upper, float)
         self._columns.append(np.array([bounds.ravel(), np.full(bounds.size, whole)]))
         self.size += bounds.size
         return np.arange(self.size - bounds.size, self.size).reshape(bounds.shape)
 
-    def at_most(self, limit: ArrayLike) -> Ints:
+    def at_most(self, limit: ArrayLike) -> Integers:
         """One empty row for each limit."""
         limits = np.asarray(limit, float)
         self._rows.append(limits.ravel())
         self._height += limits.size
         return np.arange(self._height - limits.size, self._height).reshape(limits.shape)
 
-    def add(self, rows: Ints, variables: Ints, factor: ArrayLike = 1.0) -> None:
+    def add(self, rows: Integers, variables: Integers, factor: ArrayLike = 1.0) -> None:
         self._entries.append(np.array(np.broadcast_arrays(rows, variables, factor)).reshape(3, -1))
 
-    def vector(self, *terms: tuple[Ints, ArrayLike]) -> Floats:
+    def vector(self, *terms: tuple[Integers, ArrayLike]) -> Floats:
         """A factor for every variable, from pairs of some variables and their factors."""
         factors = np.zeros(self.size)
         for variables, factor in terms:
             factors[variables] += np.asarray(factor, float)
         return factors
 
-    def minimise(self, costs: Floats, gap: float) -> Floats | None:
-        """The values of the variables, or None if no solution was found."""
+    def excuses(self) -> Integers:
+        """A variable for each row that zeros would break, to make up what the row lacks."""
+        rows = np.flatnonzero(np.concatenate(self._rows) < 0)
+        lacking = self.variables(np.full(len(rows), np.inf))
+        self.add(rows, lacking, -1.0)
+        return lacking
+
+    @property
+    def upper(self) -> Floats:
+        return np.asarray(np.hstack(self._columns)[0])
+
+    def loaded(self, costs: Floats) -> highspy.Highs:
+        """A solver that holds the model."""
         row, column, value = np.hstack(self._entries)
         at = row.astype(np.int32), column.astype(np.int32)
         matrix = sparse.csc_array((value, at), shape=(self._height, self.size))
         upper, whole = np.hstack(self._columns)
         highs = highspy.Highs()
-        for name, setting in (_OPTIONS | {"mip_rel_gap": gap}).items():
+        for name, setting in _OPTIONS.items():
             highs.setOptionValue(name, setting)
         highs.passModel(
             *(self.size, self._height, matrix.nnz, 1, 1, 0.0),
@@ -71,16 +82,47 @@ class LinearModel:
             *(np.full(self._height, -np.inf), np.concatenate(self._rows)),
             *(matrix.indptr, matrix.indices, matrix.data, whole.astype(np.int32)),
         )
+        return highs
+
+    def minimise(self, costs: Floats, gap: float) -> Floats | None:
+        """The values of the variables, or None if no solution was found."""
+        highs, (upper, whole) = self.loaded(costs), np.hstack(self._columns)
+        highs.setOptionValue("mip_rel_gap", gap)
+        highs.setOptionValue("presolve", "off" if self.size < 200 else "on")
         # Most models that the search tries have no solution, which the relaxation shows far sooner.
         for relaxed in (True, False):
             highs.setOptionValue("solve_relaxation", relaxed)
-            highs.setOptionValue("presolve", "off" if self.size < 200 else "on")
-            if highs.run() == highspy.HighsStatus.kError:  # an earlier solve chose other threads
-                highspy.Highs.resetGlobalScheduler(True)
-                highs.run()
-            if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+            if not _solves(highs):
                 return None
             if relaxed:
                 highs.clearSolver()
         values = np.clip(highs.getSolution().col_value, 0.0, upper)
         return np.where(whole > 0, np.rint(values), values)
+
+
+class Relaxation:
+    """A model without its whole numbers, solved again and again under other bounds."""
+
+    def __init__(self, model: LinearModel, costs: Floats) -> None:
+        self.upper, self._highs = model.upper, model.loaded(costs)
+        self._highs.setOptionValue("solve_relaxation", True)
+        self._highs.setOptionValue("presolve", "off")
+        # Solves are so short that what they do to start counts most.
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 0)
+        self._highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", 0.0)
+
+    def set_limit(self, row: int, limit: float) -> None:
+        self._highs.changeRowBounds(row, -np.inf, limit)
+
+    def minimise(self, upper: Floats) -> Floats | None:
+        at = np.flatnonzero(upper != self.upper).astype(np.int32)
+        self._highs.changeColsBounds(len(at), at, np.zeros(len(at)), upper[at])
+        self.upper = upper
+        return np.array(self._highs.getSolution().col_value) if _solves(self._highs) else None
+
+
+def _solves(highs: highspy.Highs) -> bool:
+    if highs.run() == highspy.HighsStatus.kError:  # an earlier solve chose other threads
+        highspy.Highs.resetGlobalScheduler(True)
+        highs.run()
+    return bool(highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from quakeroute.arrays import Floats, Integers
 from quakeroute.problem.instance import Instance
 from quakeroute.search.kernels.state import NO_WAY
-from quakeroute.search.routes import Floats, Ints
 
 
 class Network:
@@ -23,14 +23,14 @@ class Network:
         self.chains = self._chains()
         self.gaps = self.chains[2] * self.missing
 
-    def choose_routes(self, minute_price: float, money_price: float) -> Ints:
+    def choose_routes(self, minute_price: float, money_price: float) -> Integers:
         """Return the best route of each leg. Nobody waits for a return, so there money decides."""
         price = minute_price * self.time + money_price * self.cost
         price[:, self.points :] = self.cost[:, self.points :]
         price[self.absent] = np.inf
         return np.asarray(price.argmin(axis=2), np.int64)
 
-    def along(self, routes: Ints) -> tuple[Floats, Floats]:
+    def along(self, routes: Integers) -> tuple[Floats, Floats]:
         """Return each leg's time and cost by the given route, or by a chain if it has none."""
         time, cost = (
             np.where(self.missing, chain, np.take_along_axis(values, routes[..., None], 2)[..., 0])
@@ -64,7 +64,7 @@ def scenario_networks(instance: Instance, scenario: int) -> list[Network]:
     return [Network(time, cost, instance.stop_time) for time, cost in (*roads, air)]
 
 
-def neighbour_ranks(networks: list[Network]) -> Ints:
+def neighbour_ranks(networks: list[Network]) -> Integers:
     """Rank the points by nearness to each point: by road, and those cut off by air."""
     count = networks[0].points
     times = np.array(

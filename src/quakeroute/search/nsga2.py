@@ -26,7 +26,7 @@ from quakeroute.search.pool import Pool
 from quakeroute.search.reload import FEW_LOADS, can_reload, reload
 from quakeroute.search.router import HOT, WARM, compile_kernels
 from quakeroute.search.settings import goal_of, steps_of
-from quakeroute.search.walk import walk
+from quakeroute.search.walk import can_walk, walk
 from quakeroute.study.solve import Solve
 
 _DESIGNS_OF_EFFORT = 4  # it gets the steps of this many of the hybrid method's designs
@@ -52,10 +52,11 @@ def run_nsga2(instance: Instance, settings: Solve, seed: int, known: Pool | None
     first = search.seeds(
         effort.part(0.95 if alone else 0.1 if len(instance.points) <= 12 else 0.25)
     )
-    walks = search.goal.minimised.sum() == 1 and can_reload(first[0].plan, FEW_LOADS)
-    search.evolve(first, effort.part(0.2 if walks else 0.05 if alone else 0.7), seed)
+    small = can_reload(first[0].plan, FEW_LOADS)
+    walks = search.goal.minimised.sum() == 1 and small and can_walk(instance)
+    last = search.evolve(first, effort.part(0.15 if walks else 0.05 if alone else 0.7), seed)
     if walks:
-        walk(search.archive, search.sizes, effort.rest(), search.rng)
+        walk(search.archive, last, search.sizes, effort.rest(), search.rng)
     else:
         search.fill(effort.rest())
     search.archive.thin(settings.search.plans)
@@ -96,7 +97,8 @@ class _Search(ElementwiseProblem):
         ]
         return thorough + spread[len(thorough) :]
 
-    def evolve(self, first: list[Genome], effort: Effort, seed: int) -> None:
+    def evolve(self, first: list[Genome], effort: Effort, seed: int) -> list[Candidate]:
+        """Returns the plans of the last generation."""
         algorithm = NSGA2(
             pop_size=len(first),
             sampling=np.array(first, object)[:, None],
@@ -114,6 +116,7 @@ class _Search(ElementwiseProblem):
                 break
             algorithm.next()
             self._living = {self._key(each.X[0].plan) for each in algorithm.pop}
+        return [each.X[0].plan for each in algorithm.pop] if algorithm.is_initialized else []
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         genome = x[0]

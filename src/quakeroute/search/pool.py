@@ -8,11 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from quakeroute.arrays import Flags, Floats, Integers
 from quakeroute.errors import NoPlanError
 from quakeroute.files import PathLike, read_dataset, write_dataset
 from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import Haul, Plan
-from quakeroute.search.routes import Flags, Floats, Ints, Routes, labelled_load, to_response
+from quakeroute.search.routes import Routes, labelled_load, to_response
+
+
+def trip_costs(instance: Instance) -> Floats:
+    """Return the cost of one hauler on each link."""
+    return np.nan_to_num(instance.hauler_cost + instance.haul_cost)
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +27,7 @@ class Design:
 
     open: Flags  # [depot]
     ready: Floats  # [depot], minutes; no link with a hauler takes longer
-    haulers: Ints  # [centre, depot]
+    haulers: Integers  # [centre, depot]
     hauled: Floats  # [centre, depot, commodity], units
     weights: Floats  # [objective], the trade-off that the design was made for
 
@@ -36,6 +42,13 @@ class Design:
             hauled[link] += [haul.load.get(good, 0.0) for good in instance.commodities]
         ready = np.where(haulers > 0, instance.haul_time, 0.0).max(axis=0)
         return cls(np.isin(instance.depots, plan.depots), ready, haulers, hauled, weights)
+
+    def objectives(self, instance: Instance, later: Sequence[Floats]) -> Floats:
+        """Return the objectives of a plan, from those of its response to each scenario."""
+        goods = self.hauled.sum(axis=(0, 1)) @ instance.unit_cost
+        trips = (self.haulers * trip_costs(instance)).sum()
+        cost = instance.depot_cost[self.open].sum() + goods + trips
+        return np.asarray(instance.probability @ np.array(later) + np.array([0, 0, cost]))
 
     def hauls(self, instance: Instance) -> tuple[Haul, ...]:
         """Return the hauls as part of a plan."""
@@ -80,20 +93,24 @@ class Pool:
     timed_out: bool = False
     failure: str = ""  # why it is empty, if a search was made
 
-    def own_plans(self, instance: Instance) -> Iterator[Plan]:
-        """Return, for each design, the plan that its own weights prefer."""
-        best: dict[tuple[int, int], tuple[float, Routes]] = {}
+    def own_choices(self) -> list[list[Entry]]:
+        """Return, for each design, the response to each scenario that its own weights prefer."""
+        groups: dict[tuple[int, int], list[Entry]] = {}
         for entry in self.entries:
-            key, value = (
-                (entry.design, entry.scenario),
-                float(self.designs[entry.design].weights @ entry.objectives),
-            )
-            if key not in best or value < best[key][0]:
-                best[key] = value, entry.routes
-        for number, design in enumerate(self.designs):
-            yield design.plan(
-                instance, [best[number, s][1] for s in range(len(instance.scenarios))]
-            )
+            groups.setdefault((entry.design, entry.scenario), []).append(entry)
+        chosen: list[list[Entry]] = [[] for _ in self.designs]
+        for (design, _), entries in sorted(groups.items()):
+            values = np.array([each.objectives for each in entries]) @ self.designs[design].weights
+            chosen[design].append(entries[values.argmin()])
+        return chosen
+
+    def plan(self, instance: Instance, chosen: Sequence[Entry]) -> Plan:
+        """Return the plan of these responses with their design's own hauls."""
+        return self.designs[chosen[0].design].plan(instance, [each.routes for each in chosen])
+
+    def own_plans(self, instance: Instance) -> Iterator[Plan]:
+        """Return the plans of `own_choices`."""
+        return (self.plan(instance, chosen) for chosen in self.own_choices())
 
     def column(self, field: str) -> np.ndarray:
         """Return one field of all entries as an array, entry first."""

@@ -3,18 +3,40 @@
 The kernels load greedily. This finds the exact loads, and can land on a limit on unmet or cost.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from quakeroute.arrays import Flags, Floats, Integers
+from quakeroute.problem.instance import Instance
 from quakeroute.search.candidate import Candidate, trimmed
 from quakeroute.search.hauls import HaulModel, make_design, usable_links
 from quakeroute.search.router import Routed
-from quakeroute.search.routes import Floats, Ints, Routes
+from quakeroute.search.routes import Routes
 
 MOST_LOADS = 2000  # stops × commodities; past this the model costs more than it gains
 FEW_LOADS = 300  # up to here it costs no more than choosing the hauls alone
 _NO_LIMITS = np.full(3, np.inf)
+
+
+class LoadModel(HaulModel):
+    """Hauls over some links, and a load for each stop of each scenario's routes."""
+
+    def __init__(self, instance: Instance, links: Flags, routes: Sequence[Routes]) -> None:
+        useful = instance.demand.sum(axis=1).max(axis=0) @ instance.unit_volume
+        super().__init__(instance, links, np.full(len(instance.depots), useful))
+        self.loads = [_add_loads(self, s, each) for s, each in enumerate(routes)]
+        self.supply_rows(*np.indices(instance.supply.shape))
+        self.effects = [_effects(instance, s, each) for s, each in enumerate(routes)]
+
+    def slopes(self) -> Floats:
+        """[objective, variable] the change for one more unit."""
+        slopes = np.array([np.zeros(self.size), np.zeros(self.size), self.money()])
+        chances = self.instance.probability
+        for load, effect, chance in zip(self.loads, self.effects, chances, strict=True):
+            slopes[:, load] = chance * effect
+        return slopes
 
 
 def can_reload(candidate: Candidate, most: int = MOST_LOADS) -> bool:
@@ -29,25 +51,18 @@ def reload(
 ) -> Candidate | None:
     """None if no loads keep the rules and the ceilings. Waiting does not grow."""
     data, design = candidate.instance, candidate.design
-    if any(each.has_gaps for each in candidate.responses):
+    if candidate.has_gaps:
         return None
     if candidate.objectives[1] > ceilings[1] * (1 + 1e-9) + 1e-9 and not design.haulers.any():
         return None  # its ready times are a proposal, and they are too late
     links = usable_links(data) & design.open & (data.haul_time <= design.ready)
-    useful = data.demand.sum(axis=1).max(axis=0) @ data.unit_volume
-    model = HaulModel(data, links, np.full(len(data.depots), useful))
-    loads = [_add_loads(model, s, routes) for s, routes in enumerate(candidate.routes)]
-    model.supply_rows(*np.indices(data.supply.shape))
-    effects = [_effects(candidate, s) for s in range(len(loads))]
+    model = LoadModel(data, links, candidate.routes)
 
     # Objective = what it is now + the change that other loads and hauls make.
-    slopes = np.array([np.zeros(model.size), np.zeros(model.size), model.money()])
-    now = np.zeros(model.size)
+    slopes, now = model.slopes(), np.zeros(model.size)
     now[model.haulers], now[model.hauled] = design.haulers, design.hauled
-    for load, effect, routes, chance in zip(
-        loads, effects, candidate.routes, data.probability, strict=True
-    ):
-        slopes[:, load], now[load] = chance * effect, routes.loads
+    for load, routes in zip(model.loads, candidate.routes, strict=True):
+        now[load] = routes.loads
     for at in (0, 2):
         if np.isfinite(ceilings[at]):
             scale = max(np.abs(slopes[at]).max() / 1e3, 1e-3)
@@ -59,14 +74,14 @@ def reload(
 
     responses = tuple(
         _with_loads(candidate, each, values[load], effect)
-        for each, load, effect in zip(candidate.responses, loads, effects, strict=True)
+        for each, load, effect in zip(candidate.responses, model.loads, model.effects, strict=True)
     )
     hauls = values[model.haulers], values[model.hauled]
     lean = make_design(data, design.open, *hauls, design.weights)
     return trimmed(data, replace(lean, ready=design.ready), responses)
 
 
-def _add_loads(model: HaulModel, s: int, routes: Routes) -> Ints:
+def _add_loads(model: HaulModel, s: int, routes: Routes) -> Integers:
     """A variable for each stop and commodity, under rules 7, 9, 10, 11 and 12."""
     data = model.instance
     layer, base, point = routes.of_stops("layer"), routes.of_stops("base"), routes.stops[:, 0]
@@ -91,9 +106,9 @@ def _add_loads(model: HaulModel, s: int, routes: Routes) -> Ints:
     return load
 
 
-def _effects(candidate: Candidate, s: int) -> Floats:
+def _effects(data: Instance, s: int, routes: Routes) -> Floats:
     """[objective, stop, commodity] the change for one more unit, given the scenario."""
-    data, layer = candidate.instance, candidate.routes[s].of_stops("layer")
+    layer = routes.of_stops("layer")
     # A unit by road is one less short and one less left; by air, one less left in its update.
     spared = np.append(2.0, data.update_probability[s])[layer][:, None] + 0 * data.unit_cost
     cost = spared * ((layer > 0)[:, None] * data.unit_cost - data.shortage_cost)

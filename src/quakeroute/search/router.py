@@ -7,13 +7,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from quakeroute.arrays import Floats, Integers
 from quakeroute.problem.instance import Instance
 from quakeroute.search import workspace
 from quakeroute.search.budget import Effort
 from quakeroute.search.kernels.anneal import anneal
 from quakeroute.search.kernels.state import NO_WAY, ROAD, TINY
 from quakeroute.search.network import scenario_networks
-from quakeroute.search.routes import Floats, Ints, Routes
+from quakeroute.search.routes import Routes
 
 HOT, WARM, COLD = (
     1.0,
@@ -48,7 +49,7 @@ class Routed:
     least_used: Floats  # the part of `used` that the minimum shares call for
     least_flown: Floats  # and of `flown`
     worth: Floats  # [mode, commodity], the weighted gain of one more unit by road, and by air
-    served: Ints  # [depot], the points that its trucks visit
+    served: Integers  # [depot], the points that its trucks visit
     has_gaps: bool  # whether a tour takes a leg that does not exist
     penalty: float  # a fair weighted price for one missing m³
 

@@ -6,14 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from quakeroute.arrays import Flags, Floats, Integers
 from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import Flight, Response, Stop, Tour
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 
 TOUR_FIELDS = ("layer", "base", "kind", "length", "return_route")
 STOP_FIELDS = ("point", "route")
@@ -27,8 +23,8 @@ class Routes:
     or a centre; a kind is a truck's vehicle type, or the number of those for a helicopter.
     """
 
-    tours: Ints  # [tour, TOUR_FIELDS], in order of layer
-    stops: Ints  # [stop, STOP_FIELDS], tour after tour
+    tours: Integers  # [tour, TOUR_FIELDS], in order of layer
+    stops: Integers  # [stop, STOP_FIELDS], tour after tour
     loads: Floats  # [stop, commodity], units
 
     @classmethod
@@ -37,11 +33,13 @@ class Routes:
         tours = np.zeros((0, len(TOUR_FIELDS)), np.int64)
         return cls(tours, np.zeros((0, len(STOP_FIELDS)), np.int64), np.zeros((0, commodities)))
 
-    def of_stops(self, field: str) -> Ints:
+    def of_stops(self, field: str) -> Integers:
         """Return a field of the tours, repeated for each of their stops."""
         return np.repeat(self.tours[:, TOUR_FIELDS.index(field)], self.tours[:, 3])
 
-    def journeys(self, instance: Instance) -> Iterator[tuple[int, int, tuple[Ints, Ints, Ints]]]:
+    def journeys(
+        self, instance: Instance
+    ) -> Iterator[tuple[int, int, tuple[Integers, Integers, Integers]]]:
         """Yield each tour's layer, kind, and the origins, destinations and routes of its legs."""
         end = 0
         for layer, base, kind, length, way_back in self.tours.tolist():

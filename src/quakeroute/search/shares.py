@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from quakeroute.arrays import Floats
 from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import Plan
 from quakeroute.problem.verify import certify
@@ -16,7 +17,7 @@ from quakeroute.search.hauls import supplies_of
 from quakeroute.search.improve import improve
 from quakeroute.search.pool import Design, Pool
 from quakeroute.search.router import Router, Supplies, router_for
-from quakeroute.search.routes import Floats, Routes, drivable, to_response
+from quakeroute.search.routes import Routes, drivable, to_response
 
 _FACTORS = (0.97, 0.85, 0.7)  # tried in turn on what the totals would allow
 _STEPS_TO_CONSTRUCT = 15  # for each point and scenario

@@ -1,36 +1,168 @@
-"""Annealing on whole plans with exact loads: the last polish of a small one-objective search."""
+"""Annealing on whole plans with exact loads: how a small search for one objective ends.
+
+Other haulers rarely pay until the tours have been fitted to them. So the best tours are kept for
+each choice of haulers, and short anneals take these in turn, the better ones more often.
+"""
+
+import math
+import random
+from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
+from quakeroute.arrays import Floats
+from quakeroute.problem.instance import Instance
+from quakeroute.search.appraisal import Appraiser, Haulers, Sketch
 from quakeroute.search.archive import Archive
 from quakeroute.search.budget import Effort
-from quakeroute.search.improve import nudge
+from quakeroute.search.candidate import Candidate
+from quakeroute.search.depot_sets import promising_sets
+from quakeroute.search.fleet import Day, fleet_for
+from quakeroute.search.improve import improve
+from quakeroute.search.rearrange import Draw, changed
 from quakeroute.search.reload import reload
-from quakeroute.search.routes import Floats
 
-_STEPS_A_MOVE = 600  # what a move costs, in steps of the kernels
-_HEAT = np.array([0.06, 0.03, 0.005])  # as a share of each objective
-_ROUNDS = 3
+_STEPS_A_MOVE = 70  # what a move costs, in steps of the kernels
+_MOVES_A_STRETCH = 20  # between changes of the heat and the fine
+_MOST_LOADS = 5000  # vehicles × points × commodities
+_RIVALS = 7  # other sets of depots to start from
+_FINE = 2.0  # for a breach, beside the objective, as an anneal starts
+_WARMEST = 0.12  # an anneal's first heat, as a share of the usual loss
+_NOISE = 1e-9
 
 
-def walk(archive: Archive, sizes: Floats, effort: Effort, rng: np.random.Generator) -> None:
-    """Offer the archive every plan that is met on the way."""
-    goal, objective = archive.goal, int(archive.goal.minimised.argmax())
+def can_walk(instance: Instance) -> bool:
+    vehicles = sum(len(fleet_for(instance, s).vehicles) for s in range(len(instance.scenarios)))
+    return vehicles * len(instance.points) * len(instance.commodities) <= _MOST_LOADS
+
+
+def walk(
+    archive: Archive,
+    others: list[Candidate],
+    sizes: Floats,
+    effort: Effort,
+    rng: np.random.Generator,
+) -> None:
+    """Offer the archive the best plan that is met, starting from its own and from `others`."""
+    goal, known = archive.goal, archive.nearest
+    assert known is not None
+    instance, weights = known.instance, goal.cleaned(np.ones(3)) / sizes
+    # numpy's single draws are too slow here.
+    walker = _Walker(
+        Appraiser(instance, goal, sizes), random.Random(int(rng.integers(2**63))).random
+    )
+    rivals = promising_sets(instance, weights, _RIVALS)
+    starts = [known, *(improve(instance, each, weights, Effort(1000), rng) for each in rivals)]
+    untried = [walker.meet(each) for each in starts if not each.has_gaps]
+    for each in others:
+        if not each.has_gaps:
+            walker.meet(each)
+    if not untried:
+        return
+    stretches = instance.extra_demand[..., 0].size + instance.demand[..., 0].size  # one a stop
+    done = 0
+    while effort.progress(done) < 1:
+        start = untried.pop(0) if untried else walker.next_start()
+        walker.anneal(start, stretches, effort)
+        done += _STEPS_A_MOVE * _MOVES_A_STRETCH * stretches
     aim = (goal.minimised + 1e-6 * goal.active) / sizes
-    for part in effort.parts(_ROUNDS):
-        if not archive.members:
-            return
-        current, done = archive.members[0], 0
-        everywhere = np.ones_like(current.design.open)
-        while (progress := part.progress(done)) < 1 and part.steps:
-            done += _STEPS_A_MOVE
-            # The worst that would be accepted is drawn first, so most moves fail cheaply.
-            ceilings, heat = goal.ceilings, _HEAT[objective] * (1 - progress)
-            allowed = current.objectives[objective] * (1 + heat * rng.exponential())
-            ceilings[objective] = min(ceilings[objective], allowed)
-            moved = nudge(current, everywhere, rng.dirichlet([0.7] * 3) / sizes, 300, rng)
-            if (loaded := reload(moved, aim, ceilings)) and not goal.excess(
-                loaded.objectives
-            ).any():
-                current = loaded
-                archive.offer(loaded)
+    if loaded := reload(walker.best_candidate(known), aim, goal.ceilings):
+        archive.offer(loaded)
+
+
+class _Place(NamedTuple):
+    sketch: Sketch
+    value: float
+    breach: float
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return self.breach if self.breach > _NOISE else 0.0, self.value
+
+
+class _Walker:
+    def __init__(self, appraiser: Appraiser, draw: Draw) -> None:
+        self._appraiser, self._draw = appraiser, draw
+        self._best: dict[Haulers, _Place] = {}
+        self._tries: Counter[Haulers] = Counter()
+        self._usual = 0.01  # tracks the median loss of a move
+
+    def meet(self, plan: Candidate) -> _Place:
+        return self._visit(self._appraiser.sketch_of(plan))
+
+    def next_start(self) -> _Place:
+        """The nth best choice of haulers gets one nth of the best one's turns."""
+        ranked = self._ranked()
+        turns = [n * (1 + self._tries[each.sketch.haulers]) for n, each in enumerate(ranked, 1)]
+        return ranked[turns.index(min(turns))]
+
+    def anneal(self, here: _Place, stretches: int, effort: Effort) -> None:
+        """Half of the time the haulers stay, and others are only noted with their worth."""
+        draw, fine, donors = self._draw, _FINE, self._ranked()
+        roams = self._tries[here.sketch.haulers] % 2 == 1 or here.breach > _NOISE
+        self._tries[here.sketch.haulers] += 1
+        warmth = _WARMEST * 0.05 ** draw()
+        for stretch in range(stretches):
+            if effort.expired():
+                return
+            heat = warmth * self._usual * 0.1 ** (stretch / stretches)
+            for _ in range(_MOVES_A_STRETCH):
+                (haulers, days), choice = here.sketch, draw()
+                if choice < 0.12:
+                    haulers = self._other_haulers(haulers)
+                if choice > 0.09:
+                    days = self._other_days(days, donors)
+                there = self._visit(Sketch(haulers, days))
+                if haulers != here.sketch.haulers and not roams:
+                    continue
+                if there.breach <= here.breach + _NOISE and there.value > here.value + _NOISE:
+                    self._usual *= 1.02 if there.value - here.value > self._usual else 1 / 1.02
+                loss = there.value - here.value + fine * (there.breach - here.breach)
+                if loss <= -heat * math.log(1 - draw()):
+                    here = there
+            fine *= 1.4 if here.breach > _NOISE else 1 / 1.2
+
+    def best_candidate(self, like: Candidate) -> Candidate:
+        """Only fit for `reload`."""
+        haulers, days = min(self._best.values(), key=lambda each: each.rank).sketch
+        ready = self._appraiser.stage_1(haulers).ready
+        responses = [
+            fleet.unloaded(day, ready, old)
+            for fleet, day, old in zip(self._appraiser.fleets, days, like.responses, strict=True)
+        ]
+        return Candidate.unstocked(like.instance, responses, np.array(ready), like.design.weights)
+
+    def _ranked(self) -> list[_Place]:
+        return sorted(self._best.values(), key=lambda each: each.value + _FINE * each.breach)
+
+    def _visit(self, sketch: Sketch) -> _Place:
+        place = _Place(sketch, *self._appraiser.appraise(sketch))
+        if place.rank <= self._best.get(sketch.haulers, place).rank:
+            self._best[sketch.haulers] = place
+        return place
+
+    def _other_days(self, days: tuple[Day, ...], donors: list[_Place]) -> tuple[Day, ...]:
+        """Mostly one scenario changes; at times more do, or one is taken from another plan."""
+        new = list(days)
+        while True:
+            s = int(self._draw() * len(new))
+            if self._draw() < 0.04:
+                new[s] = donors[int(self._draw() ** 3 * len(donors))].sketch.days[s]
+            else:
+                new[s] = changed(self._appraiser.fleets[s], new[s], self._draw)
+            if self._draw() > 0.2:
+                return tuple(new)
+
+    def _other_haulers(self, haulers: Haulers) -> Haulers:
+        """One fewer on a link, one more on a link, or both."""
+        draw, counts, most = self._draw, list(haulers), self._appraiser.most_haulers
+        choice, instance = draw(), self._appraiser.instance
+        if choice < 0.7 and (used := [link for link, count in enumerate(counts) if count]):
+            counts[used[int(draw() * len(used))]] -= 1
+        link, depots = int(draw() * len(counts)), len(instance.depots)
+        centre = link // depots
+        spare = instance.hauler_count[centre] - sum(counts[centre * depots :][:depots])
+        if choice > 0.25 and spare > 0 and counts[link] < most[link]:
+            counts[link] += 1
+        return tuple(counts)

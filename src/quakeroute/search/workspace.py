@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from quakeroute.arrays import Floats, Integers
 from quakeroute.problem.instance import Instance
 from quakeroute.search.kernels import state as records
 from quakeroute.search.kernels.state import State
 from quakeroute.search.network import Network, neighbour_ranks
-from quakeroute.search.routes import Floats, Ints, Routes
+from quakeroute.search.routes import Routes
 
 MOST_PLACES = 400_000  # stops that the slots may hold, unless that leaves under 32 for a tour
 
@@ -97,7 +98,7 @@ def lay_out(instance: Instance, scenario: int, networks: list[Network]) -> State
     return state
 
 
-def set_legs(state: State, kind: int, network: Network, routes: Ints) -> None:
+def set_legs(state: State, kind: int, network: Network, routes: Integers) -> None:
     """Make the kernels see one kind's legs by the given routes."""
     time, cost = network.along(routes)
     legs, points = state.legs[kind, :, : len(time)], network.points
@@ -105,7 +106,7 @@ def set_legs(state: State, kind: int, network: Network, routes: Ints) -> None:
         legs[f"{name}_out"], legs[f"{name}_in"] = values[:points], values[:, :points].T
 
 
-def _places(lengths: Ints, slots: Ints) -> tuple[Ints, Ints]:
+def _places(lengths: Integers, slots: Integers) -> tuple[Integers, Integers]:
     """Return the slot and position of each stop of tours with these lengths."""
     starts = np.cumsum(lengths) - lengths
     return np.repeat(slots, lengths), np.arange(lengths.sum()) - np.repeat(starts, lengths)
@@ -134,7 +135,7 @@ def clear_totals(state: State) -> None:
     state.search["best_value"] = state.search["best_missing"] = np.inf
 
 
-def take_routes(state: State, chosen: Ints) -> Routes:
+def take_routes(state: State, chosen: Integers) -> Routes:
     """Return the current routes. `chosen` [kind, origin, destination] gives each leg's route."""
     slots = np.flatnonzero(state.tours["length"][: state.search["slots"][0]])
     tours = state.tours[slots]

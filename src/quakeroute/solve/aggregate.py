@@ -6,6 +6,8 @@ import logging
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from quakeroute.errors import NoPlanError
 from quakeroute.front.dominance import covers, non_dominated
 from quakeroute.front.record import Record, within
@@ -13,6 +15,7 @@ from quakeroute.milp.oracle import relative_gap
 from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import OBJECTIVES, Objectives, Plan, without_empty_trips
 from quakeroute.problem.verify import TOLERANCE, certify
+from quakeroute.search.spread import well_spread
 from quakeroute.solve.engines import Engine, PoolEngine
 from quakeroute.solve.method import Choice
 from quakeroute.solve.payoff_table import outside_limits
@@ -53,10 +56,8 @@ def front_of_records(
             proof = one._replace(proven=record.status == "optimal", gap=record.gap)
             found[record.name] = proof if exact else one
     plans = list(found.values())
-    if isinstance(engine, PoolEngine):  # a coarse grid can step over the search's best compromises
-        plans += [
-            _verified(engine.instance, plan) for plan in engine.pool.own_plans(engine.instance)
-        ]
+    if isinstance(engine, PoolEngine):
+        plans += _between(engine, plans, settings)
     front = _front(plans, settings, choice, lower_bounds, fired)
 
     def entry(record: Record[Any]) -> dict[str, Any]:
@@ -78,6 +79,22 @@ def front_of_plans(
     """The front of plans that a search found by itself."""
     found = [_verified(instance, plan) for plan in plans]
     return _front(found, settings, choice, lower_bounds, ["search"] if timed_out else [])
+
+
+def _between(engine: PoolEngine, found: list[_Found], settings: Solve) -> list[_Found]:
+    """The designs' own plans that best fill the gaps which a grid leaves in the front."""
+    instance, pool, choices = engine.instance, engine.pool, engine.pool.own_choices()
+    values = [one.values for one in found]
+    for chosen in choices:
+        later = [each.objectives for each in chosen]
+        own = pool.designs[chosen[0].design].objectives(instance, later)
+        values.append(dict(zip(OBJECTIVES, own.tolist(), strict=True)))
+    rows = [at for at, each in enumerate(values) if within(each, settings.upper_limits, TOLERANCE)]
+    vectors = np.array([[each[name] for name in settings.objectives] for each in values])
+    rows = [rows[at] for at in non_dominated(vectors[rows].tolist())]
+    kept = well_spread(vectors[rows], settings.search.plans, sum(at < len(found) for at in rows))
+    added = [choices[rows[at] - len(found)] for at in kept if rows[at] >= len(found)]
+    return [_verified(instance, pool.plan(instance, chosen)) for chosen in added]
 
 
 def _verified(instance: Instance, plan: Plan) -> _Found:

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from quakeroute.arrays import Floats
 from quakeroute.front.dominance import TOLERANCE
 
 # The paper's figures, for unmet, waiting and cost.
@@ -15,7 +16,7 @@ DEGREE = 0.9
 
 def satisfaction(
     values: ArrayLike, tolerances: Sequence[float] = TOLERANCES, degree: float = DEGREE
-) -> NDArray[np.float64]:
+) -> Floats:
     """How well each plan does in each objective, from 0 to 1; both arrays are [plan, objective].
 
     It falls in straight lines from 1 at the front's best, through `degree` at the tolerance (a

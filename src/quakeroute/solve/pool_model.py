@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from quakeroute.arrays import Flags, Floats
 from quakeroute.milp.cvxpy_oracle import CvxpyOracle
 from quakeroute.milp.program import Start
-from quakeroute.problem.instance import Array, Instance
+from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import OBJECTIVES
 from quakeroute.search.pool import Pool
 from quakeroute.solve.selection import Selection
@@ -45,7 +46,7 @@ class DesignModel:
     def _column(self, field: str) -> NDArray[Any]:
         return np.array([getattr(entry, field) for entry in self._entries])
 
-    def _objectives(self, usable: NDArray[np.bool_]) -> dict[str, cp.Expression]:
+    def _objectives(self, usable: Flags) -> dict[str, cp.Expression]:
         instance = self._instance
         expected = instance.probability[self._scenario, None] * self._column("objectives")
         totals = {name: expected[:, at] @ self._pick for at, name in enumerate(OBJECTIVES)}
@@ -75,7 +76,7 @@ class DesignModel:
 
     def _drawn_within(self, field: str, available: cp.Expression) -> cp.Constraint:
         """In every scenario, the picked response draws no more than each site has of each good."""
-        drawn: Array = self._column(field).reshape(len(self._entries), -1)
+        drawn: Floats = self._column(field).reshape(len(self._entries), -1)
         entry, good = np.nonzero(drawn)
         goods, scenarios = drawn.shape[1], len(self._instance.scenarios)
         matrix = sparse.csr_array(

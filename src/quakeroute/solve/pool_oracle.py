@@ -7,9 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from quakeroute.front.record import within
 from quakeroute.milp.oracle import Options, Outcome, Status, relative_gap, weighted_sum
 from quakeroute.problem.instance import Instance
-from quakeroute.search.pool import Pool
+from quakeroute.problem.plan import OBJECTIVES
+from quakeroute.problem.verify import TOLERANCE
+from quakeroute.search.pool import Pool, trip_costs
 from quakeroute.solve.pool_model import DesignModel
 from quakeroute.solve.selection import Selection
 
@@ -20,7 +23,7 @@ _HIGHS = {"mip_max_nodes": 200}
 class PoolOracle:
     """Branches on the design first, since a blend of designs makes a uselessly weak relaxation.
 
-    Designs are solved in the order of their own relaxations, until no other can win. `optimal`
+    Designs are solved in the order of their own bounds, until no other can win. `optimal`
     and `infeasible` speak of the pool only.
     """
 
@@ -28,9 +31,8 @@ class PoolOracle:
         self._instance, self._pool, self._gap = instance, pool, gap
         design = pool.column("design")
         self._entries = [np.flatnonzero(design == each).tolist() for each in np.unique(design)]
-        self._relaxed = [
-            DesignModel(instance, pool, entries, relaxed=True) for entries in self._entries
-        ]
+        self._ideals = [self._ideal(entries) for entries in self._entries]
+        self._relaxed: dict[int, DesignModel] = {}
 
     def minimise(
         self,
@@ -42,12 +44,24 @@ class PoolOracle:
         """Minimise the weighted sum of objectives, each at most its limit."""
         began = time.perf_counter()
         options = replace(options, gap=self._gap, highs={**_HIGHS, **options.highs})
-        bounds = [self._bound(model, weights, limits, options) for model in self._relaxed]
+        bounds = [
+            weighted_sum(weights, ideal) if within(ideal, limits, TOLERANCE) else math.inf
+            for ideal in self._ideals
+        ]
+        # A design with one response to each scenario is solved as quickly as it is relaxed.
+        rough = [len(entries) > len(self._instance.scenarios) for entries in self._entries]
+        waiting = set(range(len(bounds)))
         best: Outcome[Selection] = Outcome("unknown")
         value, timed_out = math.inf, False
-        for design in np.argsort(bounds, kind="stable"):
+        while waiting:
+            design = min(sorted(waiting), key=bounds.__getitem__)
             if bounds[design] == math.inf or self._closed(value, bounds[design]):
                 break
+            if rough[design]:
+                bounds[design] = max(bounds[design], self._bound(design, weights, limits, options))
+                rough[design] = False
+                continue
+            waiting.remove(design)
             left = replace(options, time_limit=began + options.time_limit - time.perf_counter())
             model = DesignModel(self._instance, self._pool, self._entries[design])
             outcome = model.oracle.minimise(weights, limits, left, start)
@@ -78,13 +92,33 @@ class PoolOracle:
         gap = relative_gap(value, bound) if value < math.inf else None
         return gap is not None and gap <= self._gap + 1e-9
 
-    @staticmethod
+    def _ideal(self, entries: list[int]) -> dict[str, float]:
+        """What no choice among these responses of one design can beat, in each objective."""
+        data, own = self._instance, [self._pool.entries[entry] for entry in entries]
+        later = np.full((len(data.scenarios), len(OBJECTIVES)), np.inf)
+        used = np.full((len(data.scenarios), *own[0].used.shape), np.inf)
+        for each in own:
+            later[each.scenario] = np.minimum(later[each.scenario], each.objectives)
+            used[each.scenario] = np.minimum(used[each.scenario], each.used)
+        stock, design = used.max(axis=0), self._pool.designs[own[0].design]
+        cheapest = np.where(np.isfinite(data.haul_time), trip_costs(data), np.inf).min(axis=0)
+        loads = stock @ data.unit_volume / max(float(data.hauler_capacity), 1e-300)
+        hauling = np.ceil(loads - 1e-4) @ np.nan_to_num(cheapest, posinf=0.0)
+        values = data.probability @ later
+        values[2] += data.depot_cost[design.open].sum() + (stock @ data.unit_cost).sum() + hauling
+        return dict(zip(OBJECTIVES, values.tolist(), strict=True))
+
     def _bound(
-        model: DesignModel,
+        self,
+        design: int,
         weights: Mapping[str, float],
         limits: Mapping[str, float],
         options: Options,
     ) -> float:
+        if design not in self._relaxed:
+            entries = self._entries[design]
+            self._relaxed[design] = DesignModel(self._instance, self._pool, entries, relaxed=True)
+        model = self._relaxed[design]
         outcome = model.oracle.minimise(weights, limits, replace(options, verbose=False))
         if outcome.status == "infeasible":
             return math.inf

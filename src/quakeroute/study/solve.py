@@ -32,8 +32,8 @@ class Search(Section):
         None,
         ge=1,
         le=1000,
-        description="Stage-1 designs that `hybrid` searches for, one job each. Default: 2, 4 or 8 "
-        "for one, two or three objectives and limits.",
+        description="Stage-1 designs that `hybrid` searches for thoroughly, one job each. Default: "
+        "2, 4 or 8 for one, two or three objectives and limits.",
     )
     responses: int = Field(
         5, ge=0, le=17, description="Further responses to each scenario, for each design."
@@ -49,7 +49,13 @@ class Search(Section):
         le=10**5,
         description="Steps of local search on a child, for each point and scenario.",
     )
-    plans: int = Field(50, ge=3, le=1000, description="The most plans that `nsga2` returns.")
+    plans: int = Field(
+        50,
+        ge=3,
+        le=1000,
+        description="The most plans that `nsga2` returns. `hybrid` fills the gaps of its grid up to "
+        "this many.",
+    )
 
 
 class Solve(Section):

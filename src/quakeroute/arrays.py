@@ -1,4 +1,4 @@
-"""Short names for the kinds of array that the hazard chain passes along."""
+"""Short names for the kinds of array that all parts pass along."""
 
 import numpy as np
 from numpy.typing import NDArray
