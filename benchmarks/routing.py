@@ -1,8 +1,10 @@
 """Public routing benchmarks as ordinary instances: location-routing, and the sum of arrivals."""
 
-from harness import DATA, options, read_rows, run_cases, timed
+from harness import DATA, KEPT, options, read_rows, run_cases, run_study, timed
 from routing_instances import read_ccvrp, read_clrp
 
+from quakeroute import write_instance
+from quakeroute.problem.plan import Objectives
 from quakeroute.search.router import compile_kernels
 from quakeroute.solve.direct import solve
 from quakeroute.study.solve import Solve
@@ -10,14 +12,27 @@ from quakeroute.study.solve import Solve
 FOLDER = DATA / "data" / "benchmarks"
 
 
-def measure(read, source, objective, best, args):
+def in_process(name, instance, settings, seed):
     """One design, so each case has a single core."""
     compile_kernels()
-    settings = Solve(
-        method=args.method, objectives=[objective], time_limit=args.seconds, search={"designs": 1}
+    front, seconds = timed(
+        solve, instance, Solve(**settings, search={"designs": 1}), seed, bounds=False
     )
-    front, seconds = timed(solve, read(*source), settings, args.seed, bounds=False)
-    value = getattr(front.values[0], objective)
+    return front.values[0], seconds
+
+
+def by_workflow(name, instance, settings, seed):
+    """An ordinary study on two cores. Its seconds count everything up to `front.csv`."""
+    write_instance(instance, path := KEPT / "runs" / f"{name}.nc")
+    run = run_study(name, {"seed": seed, "instance": path, "solve": settings}, "front.csv")
+    return Objectives(*run["values"][0]), run["seconds"]
+
+
+def measure(read, source, objective, best, args):
+    settings = {"method": args.method, "objectives": [objective], "time_limit": args.seconds}
+    run = {"process": in_process, "workflow": by_workflow}[args.through]
+    values, seconds = run(source[0].stem, read(*source), settings, args.seed)
+    value = getattr(values, objective)
     return {"value": value, "best": best, "gap_percent": 100 * (value / best - 1), "s": seconds}
 
 
@@ -32,7 +47,12 @@ def cases(args):
 
 
 if __name__ == "__main__":
-    args = options(__doc__, set="clrp", method="hybrid", seconds=60.0, seed=1)
-    name = f"{args.set}-{args.method}-{args.seconds:g}-{args.seed}"
-    gaps = run_cases(name, measure, dict(cases(args)), args).gap_percent
-    print(f"{len(gaps)} instances: mean gap {gaps.mean():.2f} %, worst {gaps.max():.2f} %")
+    args = options(__doc__, set="clrp", method="auto", through="workflow", seconds=45.0, seed=1)
+    args.jobs = 1 if args.through == "workflow" else args.jobs
+    name = f"{args.set}-{args.method}-{args.through}-{args.seconds:g}-{args.seed}"
+    table = run_cases(name, measure, dict(cases(args)), args)
+    gaps = table.gap_percent
+    print(
+        f"{len(gaps)} instances: mean gap {gaps.mean():.2f} %, worst {gaps.max():.2f} %; "
+        f"longest {table.s.max():.0f} s"
+    )

@@ -68,4 +68,9 @@ def cities_cases():
 if __name__ == "__main__":
     args = options(__doc__, jobs=1, set="coquimbo")
     cases = {case[0]: case for case in globals()[f"{args.set}_cases"]()}
-    run_cases(f"studies-{args.set}", run_study, cases, args)
+    table = run_cases(f"studies-{args.set}", run_study, cases, args)
+    if args.set == "scaling":
+        figures = table[["seconds", "job_seconds", "largest_mb"]]
+        print(
+            f"ten times the scenarios multiplies\n{(figures.iloc[-1] / figures.iloc[0]).round(1)}"
+        )

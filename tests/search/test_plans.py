@@ -8,9 +8,11 @@ from quakeroute.problem.verify import certify, verify
 from quakeroute.search.appraisal import Appraiser
 from quakeroute.search.budget import Effort
 from quakeroute.search.goal import Goal, typical_sizes
+from quakeroute.search.hauls import supplies_of
 from quakeroute.search.improve import improve, nudge
 from quakeroute.search.pool import read_pool, write_pool
 from quakeroute.search.reload import reload
+from quakeroute.search.router import Router, router_for
 from quakeroute.search.shares import construct, respond
 from quakeroute.search.spread import well_spread
 from support.instances import LINE_OPTIMA, line_instance, random_instance
@@ -52,6 +54,21 @@ def test_an_appraisal_is_the_value_of_a_real_plan(seed, objective, density):
             true = getattr(certify(instance, best.plan()).objectives, objective)
             assert breach == pytest.approx(0, abs=1e-7)
             assert value * sizes[goal.minimised][0] == pytest.approx(true, rel=1e-4, abs=1e-3)
+
+
+@settings(max_examples=15)
+@given(SEEDS)
+def test_routers_that_share_memory_search_as_new_ones_do(seed):
+    instance = random_instance(seed, points=6, scenarios=3)
+    weights, rng = 1 / typical_sizes(instance), np.random.default_rng
+    design = improve(instance, np.ones(2, bool), weights, Effort(600), rng(seed)).design
+    for s in (1, 0, 2):
+        used, new = (
+            router.improve(supplies_of(instance, design), weights, None, Effort(200), rng(0))
+            for router in (router_for(instance, s), Router(instance, s))
+        )
+        assert used.routes.stops.tolist() == new.routes.stops.tolist()
+        assert used.routes.loads.tolist() == new.routes.loads.tolist()
 
 
 def test_an_appraisal_measures_what_a_limit_is_broken_by():

@@ -57,11 +57,14 @@ class Network:
         return chains
 
 
-def scenario_networks(instance: Instance, scenario: int) -> list[Network]:
-    """Return the network of each vehicle type, and last that of the helicopters."""
+def road_networks(instance: Instance, scenario: int) -> list[Network]:
+    """Return the network of each vehicle type."""
     roads = zip(instance.road_time[scenario], instance.road_cost[scenario], strict=True)
-    air = (instance.air_time[..., None], instance.air_cost[..., None])
-    return [Network(time, cost, instance.stop_time) for time, cost in (*roads, air)]
+    return [Network(time, cost, instance.stop_time) for time, cost in roads]
+
+
+def air_network(instance: Instance) -> Network:
+    return Network(instance.air_time[..., None], instance.air_cost[..., None], instance.stop_time)
 
 
 def neighbour_ranks(networks: list[Network]) -> Integers:

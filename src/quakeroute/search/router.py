@@ -13,16 +13,14 @@ from quakeroute.search import workspace
 from quakeroute.search.budget import Effort
 from quakeroute.search.kernels.anneal import anneal
 from quakeroute.search.kernels.state import NO_WAY, ROAD, TINY
-from quakeroute.search.network import scenario_networks
+from quakeroute.search.network import Network, air_network, road_networks
 from quakeroute.search.routes import Routes
 
-HOT, WARM, COLD = (
-    1.0,
-    0.15,
-    0.02,
-)  # temperatures, in units of a typical small change of the weighted sum
+# Temperatures, in units of a typical small change of the weighted sum.
+HOT, WARM, COLD = 1.0, 0.15, 0.02
 QUENCH = 0.05  # the last share of the steps goes to descent from the best routes
 STEPS_PER_CALL = 500  # between looks at the clock
+_KEPT_BYTES = 1.5e9  # for the routers of one instance
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,10 +59,19 @@ class Routed:
 class Router:
     """The search for one scenario. It keeps nothing from one call to the next but memory."""
 
-    def __init__(self, instance: Instance, scenario: int) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        scenario: int,
+        air: Network | None = None,
+        scratch: workspace.Scratch | None = None,
+    ) -> None:
+        """The routers of one instance can share `air` and `scratch`."""
         self.instance = instance
-        self.networks = scenario_networks(instance, scenario)
-        self.state = state = workspace.lay_out(instance, scenario, self.networks)
+        self.networks = [*road_networks(instance, scenario), air or air_network(instance)]
+        self.state = state = workspace.lay_out(
+            instance, scenario, self.networks, scratch or workspace.Scratch()
+        )
         nodes = state.legs.shape[2]
         self._chosen = np.zeros((len(self.networks), nodes, nodes), np.int64)
         self._minute_price = np.nan
@@ -212,10 +219,34 @@ class Router:
         )
 
 
-@lru_cache(maxsize=32)
+class _Routers:
+    """Those of one instance. Searches cycle over the scenarios, so the first that fit are kept."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._air = instance, air_network(instance)
+        self._scratch, self._kept = workspace.Scratch(), dict[int, Router]()
+        self._latest: tuple[int, Router] | None = None
+        self._room = _KEPT_BYTES
+
+    def __getitem__(self, scenario: int) -> Router:
+        if scenario in self._kept:
+            return self._kept[scenario]
+        if self._latest and self._latest[0] == scenario:
+            return self._latest[1]
+        router = Router(self._instance, scenario, self._air, self._scratch)
+        self._room -= 2.3 * router.state.legs.nbytes  # with the networks behind them
+        if self._room > 0:
+            self._kept[scenario] = router
+        self._latest = scenario, router
+        return router
+
+
+_routers_of = lru_cache(maxsize=2)(_Routers)  # an instance, and the sample of it that races
+
+
 def router_for(instance: Instance, scenario: int) -> Router:
-    """Return a scenario's router, sparing its set-up if it was used lately."""
-    return Router(instance, scenario)
+    """Return a scenario's router, sparing its set-up if it was kept."""
+    return _routers_of(instance)[scenario]
 
 
 def compile_kernels() -> None:

@@ -58,7 +58,19 @@ def blank_state(
     )
 
 
-def lay_out(instance: Instance, scenario: int, networks: list[Network]) -> State:
+class Scratch:
+    """Memory for stops and loads that states share, since only one is searched at a time."""
+
+    def __init__(self) -> None:
+        self._memory: dict[np.dtype, np.ndarray] = {}
+
+    def in_place_of(self, array: np.ndarray) -> np.ndarray:
+        if len(self._memory.get(array.dtype, ())) < array.size:
+            self._memory[array.dtype] = np.zeros(2 * array.size, array.dtype)
+        return self._memory[array.dtype][: array.size].reshape(array.shape)
+
+
+def lay_out(instance: Instance, scenario: int, networks: list[Network], scratch: Scratch) -> State:
     """Return a state that holds all that stays the same between searches of a scenario."""
     points, goods, layers = (
         len(instance.points),
@@ -80,6 +92,9 @@ def lay_out(instance: Instance, scenario: int, networks: list[Network]) -> State
     slots = sum(sizes)
     places = 1 + min(points, max(32, MOST_PLACES // max(slots, 1)))
     state = blank_state(layers, slots, places, points, goods, bases, kinds)
+    state = state._replace(
+        stops=scratch.in_place_of(state.stops), loads=scratch.in_place_of(state.loads)
+    )
     state.ranks[:] = neighbour_ranks(networks)
     state.search["split"], state.search["slots"] = instance.split_deliveries, slots
     state.layers["end"] = np.cumsum(sizes)

@@ -53,8 +53,8 @@ class Search(Section):
         50,
         ge=3,
         le=1000,
-        description="The most plans that `nsga2` returns. `hybrid` fills the gaps of its grid up to "
-        "this many.",
+        description="The most plans that `nsga2` returns. `hybrid` fills the gaps of its grid "
+        "up to this many.",
     )
 
 
