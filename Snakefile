@@ -7,6 +7,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/inputs.smk"
 include: "workflow/rules/instance.smk"
 include: "workflow/rules/city.smk"
+include: "workflow/rules/publish.smk"
 include: "workflow/rules/search.smk"
 include: "workflow/rules/hazard.smk"
 include: "workflow/rules/solve.smk"
@@ -24,7 +25,13 @@ rule all:
 
 onstart:
     claim_folders(RUNS)
+    keep_previous(RUNS)
+
+
+onsuccess:
+    release_previous(RUNS, failed=False)
 
 
 onerror:
     repeat_errors(since=STARTED)
+    release_previous(RUNS, failed=True)

@@ -7,9 +7,11 @@ import errno
 import gzip
 import io
 import json
+import lzma
 import os
 import shutil
 import tempfile
+import zipfile
 import zlib
 from collections import Counter
 from collections.abc import Iterator
@@ -24,6 +26,11 @@ if TYPE_CHECKING:
     import xarray as xr
 
 PathLike = str | os.PathLike[str]
+
+# A damaged, encrypted or oddly compressed archive raises any of these.
+UNPACKING_ERRORS = (
+    OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile,
+)  # fmt: skip
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -61,6 +68,20 @@ def _raise_if_full(folder: Path) -> None:
             raise
 
 
+def link_or_copy(source: Path, target: Path) -> None:
+    """Of a file or a folder. It is a copy only where the file system has no hard links."""
+    if source.is_dir():
+        target.mkdir(parents=True)
+        for each in source.iterdir():
+            link_or_copy(each, target / each.name)
+        return
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        target.hardlink_to(source)
+    except OSError:
+        shutil.copyfile(source, target)
+
+
 def write_text(path: PathLike, text: str) -> None:
     with atomic_path(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")
@@ -86,7 +107,7 @@ def gunzipped(data: bytes, source: object) -> bytes:
         return data
     try:
         plain = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_TEXT_BYTES + 1)
-    except (OSError, EOFError, zlib.error):
+    except UNPACKING_ERRORS:
         raise InputError(source, "is damaged or cut short: get or compress it again") from None
     check_unpacked_size(len(plain), source)
     return plain

@@ -109,3 +109,23 @@ def test_real_censuses(make_town, shared, name, table, people):
     city = make_town(roads=folder / f"{name}_drive.osm.bz2", population=folder / table, points=40)
     assert city.sites["people"].sum() == pytest.approx(people)
     assert (city.sites_of("point")["people"] > 0).sum() == 40
+
+
+def test_the_people_of_another_city(make_town, tmp_path):
+    (tmp_path / "people.csv").write_text("pop,lat,lon\n500,1.3,30.3\n")
+    with pytest.raises(InputError, match="none of its 500 people live in the study area"):
+        make_town(population=tmp_path / "people.csv")
+
+
+def test_a_region_may_reach_the_citys_mirror_image(make_town, tmp_path):
+    rows = ["pop (thousands),lat,lon", "70,1.008,30.004", "5,30.1,1.1", "5,9,20", "5,20,9"]
+    (tmp_path / "people.csv").write_text("\n".join(rows))
+    city = make_town(population=tmp_path / "people.csv")
+    assert city.people["count"].sum() == pytest.approx(70)
+    assert any("is read as single people" in warning for warning in city.warnings)
+
+
+def test_a_file_of_too_many_depots(make_town, tmp_path):
+    (tmp_path / "depots.csv").write_text("lat,lon\n" + "1.004,30.004\n" * 1001)
+    with pytest.raises(InputError, match="has 1,001 depots, and the limit is 1,000"):
+        make_town(depots=tmp_path / "depots.csv")

@@ -31,3 +31,10 @@ def test_the_template_is_valid_with_its_sections_uncommented(tmp_path):
     sections = text[text.index("# hazard:") :].replace("\n# ", "\n")[2:]
     (tmp_path / "mine.yaml").write_text(f"city: {{place: Town, population: 9}}\n{sections}")
     assert read_study(tmp_path / "mine.yaml").sweep
+
+
+def test_the_limit_on_size_counts_every_scenario(tmp_path, capsys):
+    (tmp_path / "points.csv").write_text("lat,lon\n" + "1.004,30.004\n" * 200)
+    study = write_town_study(tmp_path, city={"points": "points.csv"}, hazard={"scenarios": 10_000})
+    assert main(["check", str(study)]) == 2
+    assert "10,000 scenarios with 203 depots and points" in capsys.readouterr().err

@@ -4,6 +4,7 @@ import sys
 from quakeroute.cli.main import main
 from quakeroute.cli.run import snakemake_arguments
 from quakeroute.study.load import read_study
+from support.workflows import ROOT
 
 
 def test_a_study_is_told_from_snakemakes_flags(tmp_path):
@@ -29,3 +30,9 @@ def test_help_imports_nothing_heavy():
     result = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "verify" in result.stdout
     assert not [name for name in ("numpy", "pydantic", "snakemake") if name in result.stderr]
+
+
+def test_a_profiles_own_cores_are_left_alone():
+    slurm, default = (str(ROOT / "workflow/profiles" / name) for name in ("slurm", "default"))
+    assert "--cores" not in snakemake_arguments(["--workflow-profile", slurm])
+    assert "--cores" in snakemake_arguments([f"--workflow-profile={default}"])

@@ -1,7 +1,9 @@
 import csv
 
+import numpy as np
 import pytest
 
+from quakeroute import solve_instance
 from quakeroute.exact.bounds import lower_bounds
 from quakeroute.exact.oracle import exact_oracle
 from quakeroute.exact.paper_problems import SIZES, paper_instance
@@ -64,3 +66,12 @@ def test_every_generated_problem_has_its_size_and_a_plan(number):
     instance = paper_instance(number, seed=number)
     assert (len(instance.depots), len(instance.points)) == SIZES[number][:2]
     assert exact_oracle(instance).minimise({"waiting": 1}, {}, Options()).status == "optimal"
+
+
+def test_arcs_with_helicopters_that_have_nowhere_to_fly():
+    instance = line_instance(air_time=np.nan, min_share_air=0)
+    by_arcs, by_tours = (
+        solve_instance(instance, method="exact", formulation=each, objectives="unmet")[0]
+        for each in ("arcs", "tours")
+    )
+    assert by_arcs.objectives.unmet == pytest.approx(by_tours.objectives.unmet)

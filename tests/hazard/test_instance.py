@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from quakeroute.city.model import read_city, write_city
 from quakeroute.errors import InputError
 from quakeroute.hazard.instance import build_instance
 from quakeroute.hazard.scenarios import fresh_scenarios, study_scenarios
@@ -37,6 +38,7 @@ def test_a_table_of_scenarios_becomes_need_and_air_service(make_town, tmp_path):
         ("mild,75%,Hill School", "mild,75%,Hill Schol", "row 2.*did you mean 'Hill School'"),
         ("North Bridge", "Nord Bridge", "row 3.*did you mean 'North Bridge'"),
         ("25%", "55%", "add up to 1.3"),
+        ("1000,400", "1.500,400", "could be 1.5 or 1500"),
         ("water", "waters", "did you mean 'water'"),
     ],
 )
@@ -64,3 +66,23 @@ def test_fleets_shrink_with_damage_and_fresh_earthquakes_keep_the_studys_depots(
     fresh = build_instance(fresh_scenarios(town, hazard, 1, 5), Relief(), sized_for=scenarios)
     assert fresh.depot_capacity.tolist() == planned.depot_capacity.tolist()
     assert not np.isin(fresh.demand.sum(axis=(1, 2)), planned.demand.sum(axis=(1, 2))).any()
+
+
+def test_the_citys_encoding_and_crs_serve_the_hazards_files(make_town, tmp_path):
+    write_city(make_town(encoding="cp1256", crs="EPSG:32636"), tmp_path / "city.gpkg")
+    town = read_city(tmp_path / "city.gpkg")
+    (tmp_path / "need.csv").write_text("point,people\nمدرسه,70\n", encoding="cp1256")
+    assert study_scenarios(town, Hazard(table=tmp_path / "need.csv"), 1)["displaced"].sum() == 70
+    (tmp_path / "soil.csv").write_text("x,y,vs30\n167000,111500,250\n")
+    by_file, by_value = (
+        study_scenarios(town, Hazard(scenarios=1, vs30=vs30), 1)["pga"].to_numpy()
+        for vs30 in (tmp_path / "soil.csv", 250)
+    )
+    assert by_file == pytest.approx(by_value)
+
+
+def test_default_trucks_make_up_for_a_type_that_is_taken_away(town, tmp_path):
+    # 1.25 × 20 m³ takes five trucks of 5 m³, and there is one to spare.
+    relief = Relief(depot={"capacity_m3": 20}, trucks={"heavy": {"count": 0}})
+    instance = build_instance(own_scenarios(town, tmp_path), relief)
+    assert instance.truck_count[0, 0].tolist() == [6, 0]

@@ -124,3 +124,18 @@ def test_the_smallest_budget_still_builds_every_scenario():
         instance, method="hybrid", objectives="cost", search={"iterations": 100}
     )
     assert verify(instance, best.plan).valid
+
+
+@METHODS
+def test_goods_that_take_no_room(method):
+    # The usual cheapest plan stays valid. The rules would even let it spare its hauler, of 10.
+    instance, search = line_instance(unit_volume=0), {"iterations": 2000}
+    (found,) = solve_instance(instance, method=method, objectives="cost", search=search)
+    assert LINE_OPTIMA["cost"] - 10 <= round(found.objectives.cost, 6) <= LINE_OPTIMA["cost"]
+
+
+@METHODS
+def test_without_any_vehicle_the_plan_is_to_do_nothing(method):
+    instance = line_instance(truck_count=0, helicopter_count=0, min_share_road=0, min_share_air=0)
+    (only,) = solve_instance(instance, method=method, grid=2, search={"iterations": 500})
+    assert (only.plan.depots, only.objectives.waiting) == ((), 0)

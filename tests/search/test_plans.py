@@ -120,3 +120,12 @@ def test_a_pool_survives_its_file(tmp_path):
     write_pool(pool, tmp_path / "pool.nc")
     before, after = (next(p.own_plans(instance)) for p in (pool, read_pool(tmp_path / "pool.nc")))
     assert certify(instance, before) == certify(instance, after)
+
+
+def test_direct_trips_do_not_depend_on_the_last_search():
+    instance, rng = random_instance(1, density=1), np.random.default_rng(0)
+    improve(instance, np.ones(2, bool), np.array([0, 0, 1.0]), Effort(100), rng)
+    assert (
+        router_for(instance, 0).direct_trips().tolist()
+        == Router(instance, 0).direct_trips().tolist()
+    )

@@ -2,7 +2,7 @@ import pytest
 
 from quakeroute.errors import InputError
 from quakeroute.study.excerpt import from_excerpt, to_excerpt
-from quakeroute.study.keys import defaults_used, schema_keys
+from quakeroute.study.keys import schema_keys
 from quakeroute.study.load import read_study, read_variants
 from quakeroute.study.schema import Study
 
@@ -85,12 +85,24 @@ def test_an_excerpt_has_its_own_keys_only(study_file):
     assert from_excerpt(to_excerpt(study)) == study
 
 
-def test_defaults_used_are_those_not_given(study_file):
-    used = {
-        key: value for key, value, _ in defaults_used(read_study(study_file(PAPER + "seed: 1")))
-    }
-    assert used["solve.solver"] == "HIGHS"
-    assert "seed" not in used
+def test_what_is_laid_over_a_default_is_all_that_counts_as_given(study_file):
+    text = "city: {place: Town, population: 9}\nrelief: {trucks: {heavy: {count: 20}}}"
+    trucks = from_excerpt(to_excerpt(read_study(study_file(text)))).relief.trucks
+    assert (trucks["heavy"].count, trucks["heavy"].capacity_m3) == (20, 15)
+    assert [each.model_fields_set for each in trucks.values()] == [set(), {"count"}]
+
+
+def test_a_sweep_changes_every_earthquake_of_a_list(study_file):
+    text = """
+city: {place: Town, population: 9}
+hazard:
+  earthquake:
+    - {magnitude: 6, epicentre: {lat: 1, lon: 2}}
+    - {magnitude: 6.5, epicentre: {lat: 3, lon: 4}}
+sweep: {hazard.earthquake.magnitude: [7]}
+"""
+    quakes = read_variants(study_file(text))[1].study.hazard.earthquakes
+    assert [(each.magnitude, each.epicentre.lat) for each in quakes] == [(7, 1), (7, 3)]
 
 
 def test_every_key_is_described():

@@ -1,6 +1,7 @@
 """Real runs of given instances, of a sweep, and of a fetched city."""
 
 import json
+import os
 import resource
 import shutil
 import subprocess
@@ -72,26 +73,39 @@ def test_a_changed_file_or_module_reruns_what_depends_on_it(run_workflow, tmp_pa
     monkeypatch.setenv("PYTHONPATH", str(library))
     target = "results/line/instance.nc"
     run_workflow(line_study(tmp_path), target)
-    for module, jobs in (("report/figures.py", {}), ("problem/checks.py", {"given_instance": 1})):
+    for module, jobs in (
+        ("report/figures.py", {}),
+        ("problem/checks.py", {"given_instance": 1, "publish_instance": 1}),
+    ):
         with (library / "quakeroute" / module).open("a") as file:
             file.write("# changed\n")
         assert planned_jobs(tmp_path, "line.yaml", target) == jobs
     run_workflow("line.yaml", target)
-    assert planned_jobs(tmp_path, line_study(tmp_path, line_instance(demand=9)), target)
+    assert not planned_jobs(tmp_path, "line.yaml", target)
+    line_study(tmp_path, line_instance(demand=9))
+    os.utime(tmp_path / "line.nc", (0, 0))  # as if an older file were copied over it
+    assert planned_jobs(tmp_path, "line.yaml", target)
 
 
-def test_a_full_disk_gets_a_clear_message_and_leaves_no_half_file(tmp_path):
+def test_a_full_disk_gets_a_clear_message_and_spoils_no_earlier_result(run_workflow, tmp_path):
     def nearly_full():
         resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000))
 
-    command = snakemake_command(write_town_study(tmp_path), "results/town/work/city.gpkg")
+    keys = {"solve": {"objectives": "cost", "method": "exact"}, "analysis": {"run": []}}
+    results, page = tmp_path / "results/line", "results/line/report.html"
+    run_workflow(line_study(tmp_path, **keys), page)
+    before = (tmp_path / page).read_bytes()
+    command = snakemake_command(edited(tmp_path, **keys, report={"title": "Again"}), page)
     failed = subprocess.run(
         command, cwd=tmp_path, preexec_fn=nearly_full, capture_output=True, text=True
     )
     assert failed.returncode
     assert "the disk is full" in failed.stderr
+    assert "kept in results/line/previous/" in failed.stderr
     assert "Traceback" not in failed.stderr
-    assert not list(tmp_path.rglob("*.gpkg"))
+    assert [path.read_bytes() for path in results.rglob("report.html")] == [before]
+    run_workflow("line.yaml", page)
+    assert list(results.rglob("report.html")) == [tmp_path / page]
 
 
 def test_variants_share_the_stages_that_they_have_in_common(tmp_path):

@@ -10,7 +10,7 @@ import time
 import pyogrio
 import pytest
 
-from quakeroute import read_instance, read_plan, verify
+from quakeroute import read_instance, read_plan, verify, write_instance
 from quakeroute.cli.main import main
 from quakeroute.solve.results import read_front
 from support.browser import opened, show
@@ -67,6 +67,7 @@ def test_only_what_a_change_touches_is_rerun(folder):
         jobs = planned_jobs(folder, write_town_study(folder, hazard={"vs30": 300})).keys()
         assert jobs >= {*HAZARD, "front"}
         assert "city" not in jobs
+        assert "city" in planned_jobs(folder, write_town_study(folder, city={"points": 5}))
     finally:
         write_town_study(folder)
 
@@ -107,7 +108,16 @@ def test_a_truncated_input_spoils_no_earlier_result(folder, tmp_path):
     assert failed.returncode
     assert "town.osm: is not an OpenStreetMap file, or is cut short" in failed.stdout
     assert "Traceback" not in failed.stdout
-    assert (copy / FRONT).read_text() == (folder / FRONT).read_text()
+    for name in (FRONT, "results/town/instance.nc", "results/town/work/city.gpkg"):
+        assert (copy / name).read_bytes() == (folder / name).read_bytes()
+    assert not (copy / "results/town/previous").exists()
+
+
+def test_respond_refuses_a_front_that_is_older_than_its_instance(folder, tmp_path, capsys):
+    copy = shutil.copytree(folder / "results/town", tmp_path / "town")
+    write_instance(read_instance(copy / "instance.nc").replace(depot_cost=1), copy / "instance.nc")
+    assert main(["respond", str(copy), *QUAKE]) == 2
+    assert "its front is older than its instance" in capsys.readouterr().err
 
 
 def respond(folder, out, *arguments):

@@ -31,7 +31,7 @@ rule city:
             then="results/{study}/work/download.json",
         ),
     output:
-        "results/{study}/work/city.gpkg",
+        temp("results/{study}/work/staged/city.gpkg"),
     log:
         "results/{study}/logs/city.log",
     benchmark:

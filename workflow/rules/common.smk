@@ -4,8 +4,9 @@ from pathlib import Path
 
 from quakeroute.jobs import repeat_errors
 from quakeroute.runs.catalogue import claim_folders, find_runs_or_exit
-from quakeroute.runs.sharing import stage_makers
-from quakeroute.runs.sizing import scaled
+from quakeroute.runs.keeping import keep_previous, release_previous
+from quakeroute.runs.sharing import SEARCH_KEYS, stage_makers
+from quakeroute.runs.sizing import asked_minutes, scaled
 from quakeroute.runs.spaces import quote_interpreter
 from quakeroute.runs.triggers import code_fingerprint, files_fingerprint
 from quakeroute.study.excerpt import to_excerpt
@@ -85,6 +86,16 @@ def sized(base, growth=0):
         return scaled(base, growth, run and run.study, attempt)
 
     return amount
+
+
+def timed(base, growth, *, solves=0, searches=0):
+    """As `sized`, plus the minutes that the study grants to this many solves and searches."""
+
+    def minutes(wildcards, attempt):
+        study = study_of(wildcards)
+        return scaled(base + asked_minutes(study.solve, solves, searches), growth, study, attempt)
+
+    return minutes
 
 
 def all_targets(wildcards):

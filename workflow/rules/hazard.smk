@@ -39,8 +39,8 @@ rule routes:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=sized(4000),
-        runtime=sized(15),
+        mem_mb=sized(4000, 10),
+        runtime=sized(15, 0.1),
     params:
         settings=settings("hazard"),
         code=code("routes.py"),

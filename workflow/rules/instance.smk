@@ -4,6 +4,8 @@ TARGETS.append("results/{study}/work/study.json")
 
 rule record_study:
     """Keep the settings beside the results, for `quakeroute respond`."""
+    input:
+        "results/{study}/front.csv",
     output:
         "results/{study}/work/study.json",
     log:
@@ -28,7 +30,7 @@ rule given_instance:
     input:
         files("instance"),
     output:
-        "results/{study}/instance.nc",
+        temp("results/{study}/work/staged/instance.nc"),
     log:
         "results/{study}/logs/instance.log",
     benchmark:

@@ -1,8 +1,4 @@
 KERNELS = "results/_kernels/compiled.txt"
-SEARCH_KEYS = [
-    "seed",
-    *(f"solve.{key}" for key in ("objectives", "limits", "time_limit", "search")),
-]
 
 
 rule compile_search:
@@ -42,7 +38,7 @@ rule search:
     threads: 1
     resources:
         mem_mb=sized(1500, 120),
-        runtime=sized(10, 0.5),
+        runtime=timed(10, 0.5, searches=1),
     params:
         settings=settings(*SEARCH_KEYS),
         code=code("search.py"),
@@ -91,7 +87,7 @@ rule nsga2:
     threads: 1
     resources:
         mem_mb=sized(2000, 250),
-        runtime=sized(20, 2),
+        runtime=timed(20, 2, searches=4),
     params:
         settings=settings(*SEARCH_KEYS),
         code=code("nsga2.py"),

@@ -18,7 +18,7 @@ rule choose_method:
         mem_mb=sized(1000, 50),
         runtime=sized(5, 0.05),
     params:
-        settings=settings("solve.method", "solve.formulation"),
+        settings=settings("solve.method"),
         code=code("choose_method.py"),
     script:
         "../scripts/choose_method.py"
@@ -42,7 +42,7 @@ rule payoff_row:
     threads: 1
     resources:
         mem_mb=sized(2000, 50),
-        runtime=sized(10, 0.5),
+        runtime=timed(10, 0.5, solves=3),
     params:
         settings=settings(*SOLVER_KEYS),
         code=code("payoff_row.py"),
@@ -66,7 +66,7 @@ rule payoff_table:
     threads: 1
     resources:
         mem_mb=sized(2000, 50),
-        runtime=sized(10, 0.5),
+        runtime=timed(10, 0.5, solves=3),
     params:
         settings=settings("solve.grid", *SOLVER_KEYS),
         code=code("payoff_table.py"),
@@ -95,7 +95,7 @@ rule epsilon_point:
     threads: 1
     resources:
         mem_mb=sized(2000, 50),
-        runtime=sized(5, 0.2),
+        runtime=timed(5, 0.2, solves=2),
     params:
         settings=settings(*SOLVER_KEYS),
         code=code("epsilon_point.py"),
@@ -119,7 +119,7 @@ rule lower_bounds:
     threads: 1
     resources:
         mem_mb=sized(2000, 100),
-        runtime=sized(10, 0.5),
+        runtime=timed(10, 0.5, solves=3),
     params:
         settings=settings("solve.solver", "solve.gap", "solve.time_limit"),
         code=code("lower_bounds.py"),

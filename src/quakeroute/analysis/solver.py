@@ -30,7 +30,8 @@ class Solver:
         """For the subject's sample. The front's own plans compete, if they are valid there."""
         subject = self._subject
         row = int(np.argmin(np.array(subject.front.values) @ self.weights))
-        return self.best_plan(subject.sample, [restricted(subject.plan(row), subject.sample)])
+        rival = restricted(subject.plan(row), subject.sample.scenarios)
+        return self.best_plan(subject.sample, [rival])
 
     def best_plan(self, instance: Instance, rivals: Iterable[Plan] = ()) -> Plan:
         """`rivals` are valid plans. With none, shares are lowered if no plan is found."""

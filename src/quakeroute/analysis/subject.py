@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -97,6 +98,6 @@ class Subject:
         )
 
 
-def restricted(plan: Plan, instance: Instance) -> Plan:
-    """The plan with its responses to this instance's scenarios alone."""
-    return replace(plan, scenarios={s: plan.scenarios[s] for s in instance.scenarios})
+def restricted(plan: Plan, scenarios: Iterable[str]) -> Plan:
+    """The plan with its responses to these scenarios alone."""
+    return replace(plan, scenarios={s: plan.scenarios[s] for s in scenarios})

@@ -24,7 +24,7 @@ def analyse(subject: Subject) -> Finding:
     foreseen = np.zeros(3)
     for s in progress(range(len(instance.scenarios)), "scenarios foreseen"):
         known = instance.select_scenarios([s])
-        best = solver.best_plan(known, [restricted(hedged, known)])
+        best = solver.best_plan(known, [restricted(hedged, known.scenarios)])
         foreseen += instance.probability[s] * np.array(best.objectives)
 
     # The weighted sum is given in the units of one objective: money, where that counts.

@@ -8,7 +8,6 @@ from pyproj import CRS, Transformer
 
 from quakeroute.arrays import Floats, Integers
 from quakeroute.city.model import LONLAT
-from quakeroute.city.positions import Bounds
 from quakeroute.city.remarks import Remarks
 from quakeroute.city.vectors import read_features
 from quakeroute.errors import InputError
@@ -46,9 +45,7 @@ def road_window(area: shapely.Geometry, margin_km: float) -> shapely.Geometry:
     return widened(area.convex_hull, margin_km + 0.05).simplify(0.0002)
 
 
-def chosen_area(
-    settings: CitySettings, remarks: Remarks, near: Bounds | None = None
-) -> shapely.Geometry | None:
+def chosen_area(settings: CitySettings, remarks: Remarks) -> shapely.Geometry | None:
     """The area, in degrees, of `boundary` or `around`; None if the study gives neither."""
     if around := settings.around:
         return widened(shapely.Point(around.lon, around.lat), around.radius_km)
@@ -57,7 +54,6 @@ def chosen_area(
     shapes = read_features(
         settings.boundary,
         settings.crs,
-        near,
         layer="boundary",
         encoding=settings.encoding,
         remarks=remarks,

@@ -10,7 +10,7 @@ from quakeroute.city.area import chosen_area, reproject, road_window, to_metres
 from quakeroute.city.downloads import Download
 from quakeroute.city.dwellings import Spots, find_dwellings
 from quakeroute.city.ground import Ground
-from quakeroute.city.model import KINDS, LONLAT, City, Kind
+from quakeroute.city.model import KINDS, LONLAT, City, FileHints, Kind
 from quakeroute.city.network import build_network
 from quakeroute.city.osm import RoadMap
 from quakeroute.city.own_sites import FARTHEST_M, read_candidates, read_own_sites
@@ -46,6 +46,7 @@ def build_city(settings: CitySettings, download: Download | None = None) -> City
         tuple(remarks.notes),
         tuple(remarks.warnings),
         tuple(credits),
+        FileHints(settings.crs, settings.encoding),
     )
 
 
@@ -59,7 +60,9 @@ def _lay_ground(
         path, area = download.map, download.area()
         remarks.note(f"Roads and sites were fetched from OpenStreetMap on {download.date}.")
     window = None if area is None else road_window(area, settings.margin_km)
-    roads = read_roads(path, window and window.bounds, settings.crs, remarks)
+    roads = read_roads(
+        path, window and window.bounds, FileHints(settings.crs, settings.encoding), remarks
+    )
     network = Network(*build_network(roads.ways, window, path, remarks))
     if area is None:
         remarks.note(f"With no boundary given, the study area is all that {path.name} covers.")

@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import geopandas as gpd
 import pandas as pd
@@ -22,6 +22,13 @@ LONLAT = "EPSG:4326"
 FORMAT_VERSION = 1
 _LAYERS = ("nodes", "edges", "sites", "people")
 _SENTENCES = ("notes", "warnings", "credits")
+
+
+class FileHints(NamedTuple):
+    """`city.crs` and `city.encoding`, for files of the study that do not say."""
+
+    crs: str | None = None
+    encoding: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +56,7 @@ class City:
         notes: Sentences on where the data came from and what was assumed.
         warnings: Sentences on what a planner should check.
         credits: Attribution that the data's licences ask for.
+        hints: How to read the hazard's files, and those of the day.
     """
 
     name: str
@@ -60,6 +68,7 @@ class City:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     credits: tuple[str, ...] = ()
+    hints: FileHints = FileHints()  # noqa: RUF009 (a tuple)
 
     @property
     def crs(self) -> CRS:
@@ -81,6 +90,7 @@ def write_city(city: City, path: Path) -> None:
     about = {
         "format_version": FORMAT_VERSION,
         "name": city.name,
+        "hints": json.dumps(city.hints),
         **{key: json.dumps(getattr(city, key), ensure_ascii=False) for key in _SENTENCES},
     }
     layers = {name: getattr(city, name) for name in _LAYERS}
@@ -107,4 +117,5 @@ def read_city(path: Path) -> City:
         fault = f"is not a whole city file ({error}). Delete it and run the study again."
         raise InputError(path, fault) from error
     sentences = {key: tuple(json.loads(area[key])) for key in _SENTENCES}
-    return City(name=area["name"], area=area["geometry"], **layers, **sentences)
+    hints = FileHints(*json.loads(area.get("hints", "[]")))
+    return City(hints=hints, name=area["name"], area=area["geometry"], **layers, **sentences)

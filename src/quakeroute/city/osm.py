@@ -6,7 +6,6 @@ import lzma
 import re
 import tempfile
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -29,6 +28,7 @@ from quakeroute.city.positions import Bounds
 from quakeroute.city.tags import ROAD_CLASSES, describe_road, is_drivable
 from quakeroute.city.ways import Vertex, WayCollector, Ways
 from quakeroute.errors import InputError
+from quakeroute.files import UNPACKING_ERRORS
 from quakeroute.limits import MAX_DECOMPRESSED_BYTES
 
 MAX_ROAD_VERTICES = 20_000_000
@@ -96,7 +96,7 @@ def _blocks(path: Path, opener: Any) -> Iterator[bytes]:
         with opener(path) as packed:
             while block := packed.read(2**22):
                 yield block
-    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+    except UNPACKING_ERRORS as error:
         raise InputError(path, f"is damaged or cut short ({error}): download it again") from None
 
 
@@ -154,10 +154,8 @@ class _Reader:
                 outline = shapely.multipoints(np.array(vertices)[:, 1:]).convex_hull
                 area = outline.area * _square_metres_per_degree(vertices[0][2])
                 if area >= category.least_area_m2:
-                    rows.append((tags.get("name", ""), category.name, area, outline.centroid))
-        return gpd.GeoDataFrame(
-            rows, columns=["name", "category", "area_m2", "geometry"], crs=LONLAT
-        )
+                    rows.append((tags.get("name", ""), category.name, outline.centroid))
+        return gpd.GeoDataFrame(rows, columns=["name", "category", "geometry"], crs=LONLAT)
 
     def homes(self) -> Floats:
         rows = []

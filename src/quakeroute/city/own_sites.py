@@ -13,8 +13,9 @@ from quakeroute.city.ground import Ground
 from quakeroute.city.model import Kind
 from quakeroute.city.positions import LATITUDES, LONGITUDES, PAIRS, SHAPES
 from quakeroute.city.remarks import counted, listed
-from quakeroute.city.tables import Table, column_key
+from quakeroute.city.tables import Table, column_key, unit_of
 from quakeroute.errors import InputError, suggestion
+from quakeroute.limits import MAX_POINTS, MAX_SITES
 
 # A site farther than this from every road is outside the network.
 FARTHEST_M = 1000.0
@@ -29,6 +30,7 @@ _FIGURES: dict[Kind, dict[str, tuple[str, ...]]] = {
     },
     "point": {"stop_time": ("stop_minutes",)},
 }
+_UNITS = {"capacity": ("m³", r"m\^?3|cubic m|cbm"), "stop_time": ("minutes", "min")}
 _BY_TYPE = {"centre": r"supply_.+", "depot": r"trucks_.+"}
 _DESCRIBING = re.compile(r"(^|_)(type|category|kind|class|fclass|amenity|tipo|use)(_|$)")
 
@@ -36,11 +38,20 @@ _DESCRIBING = re.compile(r"(^|_)(type|category|kind|class|fclass|amenity|tipo|us
 def read_own_sites(path: Path, kind: Kind, ground: Ground) -> pd.DataFrame:
     """Every row that is on the network: `x`, `y`, `name`, `label`, and the user's figures."""
     table, shapes = ground.read(path, f"{kind}s")
+    if len(table) > (most := MAX_POINTS if kind == "point" else MAX_SITES):
+        fix = "to choose among them, give the file as city.sites"
+        raise InputError(path, f"has {len(table):,} {kind}s, and the limit is {most:,}; {fix}")
     figures = _figure_columns(table, kind)
     sites = _located(table, shapes).assign(category="your own", label=_labels(table))
     for figure, column in figures.items():
         whole = figure.startswith(("trucks", "haulers", "helicopters"))
-        sites[figure] = table.numbers(column, minimum=0, maximum=1e15, whole=whole, required=False)
+        goods = figure.startswith("supply")
+        sites[figure] = table.numbers(
+            column, minimum=0, maximum=1e15, whole=whole, counts=goods, required=False
+        )
+        expected, spellings = _UNITS.get(figure, ("", ""))
+        if unit_of(column) and not re.match(spellings, unit_of(column)):
+            ground.remarks.warn(f"The column '{column}' of {path.name} is read as {expected}.")
     _report_unused(table, kind, set(figures.values()), ground)
 
     offset = ground.network.snap(sites[["x", "y"]].to_numpy())[1]
@@ -75,7 +86,7 @@ def read_candidates(path: Path, ground: Ground) -> pd.DataFrame:
         category = category_of_tags({key: values[at] for key, values in texts.items()})
         found.append(category or category_of_words(" ".join(texts[key][at] for key in described)))
     if not any(found):
-        ground.remarks.note(f"{path.name} gives no kinds, so any of its sites may serve as any.")
+        ground.remarks.note(f"{path.name} gives no kinds, so each site may be a point or a depot.")
         return sites.assign(category="site")
     if others := found.count(None):
         ground.remarks.note(

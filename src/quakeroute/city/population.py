@@ -1,5 +1,6 @@
 """People from a total, points, polygons or a raster, spread over the places where homes are."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from quakeroute.city.area import reproject
 from quakeroute.city.dwellings import SQUARE_M, Spots
 from quakeroute.city.ground import Ground
 from quakeroute.city.model import LONLAT
-from quakeroute.city.tables import Table, column_key
+from quakeroute.city.tables import Table, column_key, unit_of
 from quakeroute.errors import InputError, suggestion
 
 _COLUMNS = (
@@ -42,7 +43,7 @@ def place_people(ground: Ground, dwellings: Spots, weighed_by: str) -> Spots:
         _around_points(shapes[is_point], counts[is_point], inside, ground),
         _within_polygons(shapes[~is_point], counts[~is_point], dwellings, ground),
     )
-    people = Spots(*map(np.concatenate, zip(*parts, strict=True))).merged(SQUARE_M)
+    people = Spots(*map(np.concatenate, zip(*parts, strict=True)))
     placed = people.amount.sum()
     if placed < 1:
         raise InputError(
@@ -58,7 +59,7 @@ def place_people(ground: Ground, dwellings: Spots, weighed_by: str) -> Spots:
             f"{outside:,.0f} of the {total:,.0f} people in {source.name} live outside the study "
             "area, and are left out."
         )
-    return people
+    return people.merged(SQUARE_M)
 
 
 def _read(path: Path, ground: Ground) -> tuple[NDArray[np.object_], Floats, float]:
@@ -70,6 +71,8 @@ def _read(path: Path, ground: Ground) -> tuple[NDArray[np.object_], Floats, floa
         return pixels.to_crs(crs).to_numpy(), counts, total
     table, shapes = ground.read(path, "population")
     column = _people_column(table, ground.settings.population_column)
+    if re.search(r"thousand|000|million|%|/|\bper\b", unit_of(column)):
+        ground.remarks.warn(f"The column '{column}' of {path.name} is read as single people.")
     counts = table.numbers(column, minimum=0, maximum=1e9, counts=True)
     return shapes, counts, float(counts.sum())
 

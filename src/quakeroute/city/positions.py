@@ -88,7 +88,11 @@ def _with_crs(shapes: gpd.GeoSeries, small: Flags, table: Table, crs: str | None
 def _check_order(boxes: Floats, table: Table, near: Bounds | None) -> None:
     swapped = np.abs(boxes[:, [1, 3]]).max(axis=1) > 90
     if near:
-        swapped |= ~_is_near(boxes, near) & _is_near(boxes[:, [1, 0, 3, 2]], near)
+        here = _is_near(boxes, near)
+        mirrored = ~here & _is_near(boxes[:, [1, 0, 3, 2]], near)
+        # A file of a whole region may well have places at the city's mirror image.
+        if not (here.any() and (~here & ~mirrored).sum() > mirrored.sum()):
+            swapped |= mirrored
     rows = np.flatnonzero(swapped)
     if len(rows):
         others = f", as in {len(rows) - 1:,} more" if len(rows) > 1 else ""

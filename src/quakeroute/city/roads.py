@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 import shapely
 
+from quakeroute.city.model import FileHints
 from quakeroute.city.osm import RoadMap, is_osm, read_osm, unpacked
 from quakeroute.city.positions import Bounds, in_degrees
 from quakeroute.city.remarks import Remarks, listed
@@ -31,14 +32,19 @@ _NOT_FOR_TRUCKS = frozenset({"footway", "path", "cycleway", "track", "service", 
 _DECIMALS = 6
 
 
-def read_roads(path: Path, within: Bounds | None, crs: str | None, remarks: Remarks) -> RoadMap:
+def read_roads(path: Path, within: Bounds | None, hints: FileHints, remarks: Remarks) -> RoadMap:
     """The drivable ways near `within`, or all of them."""
     if ".graphml" in (suffix.lower() for suffix in path.suffixes):
-        roads = _from_lines(_graphml_lines(path), path, crs, remarks)
+        roads = _from_lines(_graphml_lines(path), path, within, hints.crs, remarks)
     elif is_osm(path):
         roads = read_osm(path, within)
     else:
-        roads = _from_lines(read_layer(path, "roads", None, remarks, within), path, crs, remarks)
+        # GeoJSON in metres passes for degrees, so it cannot be clipped as it is read.
+        is_mislabelled = hints.crs and path.suffix.lower().endswith("json")
+        frame = read_layer(
+            path, "roads", hints.encoding, remarks, None if is_mislabelled else within
+        )
+        roads = _from_lines(frame, path, within, hints.crs, remarks)
     if roads.ways.roads.empty:
         where = " in the study area. Check `city.boundary` or `city.around`" if within else ""
         raise InputError(path, f"has no drivable roads{where}")
@@ -78,14 +84,18 @@ def _edge_row(graph: nx.MultiGraph, u: str, v: str, data: dict[str, Any]) -> dic
     return {**data, **direction, "geometry": shapely.LineString(points)}
 
 
-def _from_lines(frame: gpd.GeoDataFrame, path: Path, crs: str | None, remarks: Remarks) -> RoadMap:
+def _from_lines(
+    frame: gpd.GeoDataFrame, path: Path, within: Bounds | None, crs: str | None, remarks: Remarks
+) -> RoadMap:
     is_line = frame.geom_type.isin(["LineString", "MultiLineString"]) & ~frame.is_empty
     if not is_line.any():
         raise InputError(path, "has no lines: roads must be centre lines, not points or polygons")
     if not is_line.all():
         remarks.warn(f"{(~is_line).sum():,} features of {path.name} are not lines: left out.")
-    table = as_table(frame, path, remarks).take(np.flatnonzero(is_line))
+    table = as_table(frame, path).take(np.flatnonzero(is_line))
     lines = in_degrees(frame.geometry[is_line], table, crs, None).to_numpy()
+    if within and (near := shapely.intersects(shapely.box(*within), lines)).any():
+        table, lines = table.take(np.flatnonzero(near)), lines[near]
     tags = _tags(table, remarks)
     _warn_of_merged_bridges(table, remarks)
     return RoadMap(_join(lines, tags), from_openstreetmap=any("osmid" in row for row in tags))

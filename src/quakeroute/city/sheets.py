@@ -6,7 +6,6 @@ import io
 import re
 import unicodedata
 import zipfile
-import zlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -16,7 +15,7 @@ from typing import NamedTuple
 
 from quakeroute.city.remarks import Remarks, listed
 from quakeroute.errors import InputError
-from quakeroute.files import check_unpacked_size, decode, gunzipped, read_bytes
+from quakeroute.files import UNPACKING_ERRORS, check_unpacked_size, decode, gunzipped, read_bytes
 
 Cell = str | float  # a float where the file itself stores a number; "" for an empty cell
 Row = tuple[int, list[Cell]]  # its number in the file, from 1, and its cells
@@ -166,7 +165,7 @@ def _workbook_rows(path: Path, data: bytes, wanted: str) -> Iterator[Row]:
         if not tables:
             return
         grid = sheets[choose_part(path, tables, wanted, "sheet")].to_python(skip_empty_area=False)
-    except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, OSError) as error:
+    except (calamine.CalamineError, *UNPACKING_ERRORS) as error:
         fault = f"cannot be opened as a workbook ({error}): save it again as .xlsx or CSV"
         raise InputError(path, fault) from None
     for number, cells in enumerate(grid, start=1):
@@ -181,9 +180,14 @@ def _check_workbook(path: Path, data: bytes) -> None:
         for name in sheets:
             filled = _FILLED_CELL.findall(archive.read(name))
             rows = max((int(row) for _, row in filled), default=0)
-            columns = 26 ** max((len(letters) for letters, _ in filled), default=0)
+            columns = max(map(_column_number, {letters for letters, _ in filled}), default=0)
             if rows * columns > MAX_SHEET_CELLS:
                 raise InputError(path, "has a sheet that is too large: save it as CSV")
+
+
+def _column_number(letters: bytes) -> int:
+    """1 for A, 27 for AA."""
+    return sum((letter - 64) * 26**at for at, letter in enumerate(reversed(letters)))
 
 
 def as_cell(value: object) -> Cell:

@@ -7,7 +7,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import SupportsIndex
@@ -34,6 +34,12 @@ def column_key(name: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", plain))
 
 
+def unit_of(name: str) -> str:
+    """What a column's name has in brackets, in plain lower case: "m3" of "Capacity (m³)"."""
+    found = re.search(r"[(\[](.*?)[)\]]", unicodedata.normalize("NFKC", name).casefold())
+    return found[1].strip() if found else ""
+
+
 @dataclass(frozen=True)
 class Table:
     """Named columns of cells, which know their place in the file."""
@@ -43,7 +49,6 @@ class Table:
     rows: list[int]  # each row's number in the file, as a spreadsheet or an editor shows it
     delimiter: str = ""
     row_noun: str = "row"
-    remarks: Remarks = field(default_factory=Remarks)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -210,7 +215,7 @@ def read_table(
         raise InputError(path, "has a header but no rows")
     _check_widths(path, header, body, delimiter)
     cells = _columns(path, header, body)
-    return Table(path, cells, [number for number, _ in body], delimiter, remarks=remarks)
+    return Table(path, cells, [number for number, _ in body], delimiter)
 
 
 def _width(cells: list[Cell]) -> int:
@@ -251,7 +256,7 @@ def _without_footer(path: Path, body: list[Row], remarks: Remarks) -> list[Row]:
         end -= 1
     if end < len(body) and body[end][0] == body[end - 1][0] + 1 and not _is_note(body[end][1]):
         end = len(body)  # not set apart, so these are rows with cells missing
-    if end > 1 and _is_total(body[end - 1][1], widest):
+    if end > 1 and column_key(_first(body[end - 1][1])) in _TOTALS:
         end -= 1
     skipped = [row for row in body[:end] if _is_comment(row[1], widest)] + body[end:]
     if skipped:
@@ -266,10 +271,6 @@ def _first(cells: list[Cell]) -> str:
 
 def _is_note(cells: list[Cell]) -> bool:
     return re.match(r"[#*(]|\w+:", _first(cells)) is not None
-
-
-def _is_total(cells: list[Cell], widest: int) -> bool:
-    return column_key(_first(cells)) in _TOTALS and _width(cells) <= widest
 
 
 def _is_comment(cells: list[Cell], widest: int) -> bool:

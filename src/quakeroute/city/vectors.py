@@ -1,6 +1,5 @@
 """The one reader of users' places and shapes: any vector format, or a table with positions."""
 
-import io
 import re
 import warnings
 import zipfile
@@ -20,7 +19,7 @@ from quakeroute.city.remarks import Remarks
 from quakeroute.city.sheets import MAX_ROWS, as_cell, choose_part, decode_any
 from quakeroute.city.tables import Table, read_table
 from quakeroute.errors import InputError
-from quakeroute.files import read_bytes
+from quakeroute.files import UNPACKING_ERRORS, read_bytes
 from quakeroute.limits import MAX_DECOMPRESSED_BYTES
 
 _TABLE_SUFFIXES = frozenset(
@@ -40,12 +39,6 @@ class Features:
 
     table: Table
     geometry: gpd.GeoSeries
-
-    def take(self, indices: list[int]) -> "Features":
-        """Some of the rows."""
-        return Features(
-            self.table.take(indices), self.geometry.iloc[indices].reset_index(drop=True)
-        )
 
 
 def read_features(
@@ -74,7 +67,7 @@ def read_features(
         shapes = gpd.GeoSeries(shapes_in_columns(table))
     else:
         frame = read_layer(path, layer, encoding, remarks)
-        table, shapes = as_table(frame, path, remarks), frame.geometry
+        table, shapes = as_table(frame, path), frame.geometry
         missing = np.flatnonzero(shapes.isna() | shapes.is_empty)
         if len(missing):
             faults = [f"{table.place(i)} has no geometry: draw or delete it" for i in missing]
@@ -94,7 +87,7 @@ def read_layer(
             warnings.simplefilter("ignore")  # GDAL's remarks on styles, ids and dimensions
             name = _choose_layer(path, source, layer)
             info = pyogrio.read_info(source, layer=name)
-            if within is None and info["features"] > MAX_ROWS:
+            if not (within and info["crs"]) and info["features"] > MAX_ROWS:
                 raise InputError(path, f"has more than {MAX_ROWS:,} features: cut it to the city")
             box = None
             if within and info["crs"]:
@@ -117,12 +110,12 @@ def read_layer(
     return frame
 
 
-def as_table(frame: gpd.GeoDataFrame, path: Path, remarks: Remarks) -> Table:
+def as_table(frame: gpd.GeoDataFrame, path: Path) -> Table:
     """A layer's attributes, with its features numbered from 1."""
     attributes = pd.DataFrame(frame.drop(columns=frame.geometry.name)).astype(object)
     attributes = attributes.where(attributes.notna(), None)
     cells = {str(name): [as_cell(value) for value in attributes[name]] for name in attributes}
-    return Table(path, cells, list(range(1, len(frame) + 1)), row_noun="feature", remarks=remarks)
+    return Table(path, cells, list(range(1, len(frame) + 1)), row_noun="feature")
 
 
 def _source(path: Path, encoding: str | None, remarks: Remarks) -> Path | bytes:
@@ -153,12 +146,7 @@ def _check_archive(path: Path) -> None:
             for member in archive.infolist():
                 with archive.open(member) as file:
                     _check_self_contained(path, file.read(20_000))
-    except (
-        zipfile.BadZipFile,
-        RuntimeError,
-        NotImplementedError,
-        io.UnsupportedOperation,
-    ) as error:
+    except UNPACKING_ERRORS as error:
         raise InputError(path, f"cannot be unpacked ({error}): unpack it yourself") from None
 
 

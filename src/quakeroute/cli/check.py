@@ -4,12 +4,14 @@ from argparse import Namespace
 from pathlib import Path
 
 from quakeroute.problem.instance import Instance, read_instance
+from quakeroute.runs.catalogue import check_name
 from quakeroute.solve.method import choose_method
 from quakeroute.study.load import read_variants
 from quakeroute.study.schema import Study
 
 
 def run(args: Namespace) -> int:
+    check_name(args.study)
     variants, seen = read_variants(args.study), set()
     for variant in variants:
         study = variant.study
@@ -19,6 +21,12 @@ def run(args: Namespace) -> int:
                 choose_method(instance, study.solve)
             if not variant.changes:
                 print(instance)
+                if (
+                    study.city
+                    and not study.hazard.table
+                    and len(instance.scenarios) < study.hazard.scenarios
+                ):
+                    print(f"That is a sample: the study has {study.hazard.scenarios:,} scenarios.")
         seen.add(inputs)
     swept = f", with its {len(variants) - 1} variants" * (len(variants) > 1)
     print(f"{args.study} is valid{swept}")
@@ -34,7 +42,7 @@ def _instance_of(study: Study) -> Instance | None:
     from quakeroute.city.build import build_city
     from quakeroute.city.fetch import cached_city
     from quakeroute.hazard.instance import build_instance
-    from quakeroute.hazard.scenarios import study_scenarios
+    from quakeroute.hazard.scenarios import refuse_too_many, study_scenarios
 
     download = None if study.city.roads else cached_city(study.city)
     if not (study.city.roads or download):
@@ -43,14 +51,19 @@ def _instance_of(study: Study) -> Instance | None:
             "The city is not fetched yet, so its files were read but not compared with its roads."
         )
         return None
-    few = study.hazard.model_copy(
-        update={"scenarios": len(study.hazard.earthquakes), "sample": None}
-    )
-    scenarios = study_scenarios(build_city(study.city, download), few, study.seed)
+    city, hazard = build_city(study.city, download), study.hazard
+    if not hazard.table:
+        refuse_too_many(city, hazard.scenarios)
+        if "out_of_sample" in study.analysis.run:
+            refuse_too_many(city, study.analysis.earthquakes, "analysis.earthquakes")
+    if study.solve.method != "exact":  # whose limit depends on every scenario
+        hazard = hazard.model_copy(update={"scenarios": len(hazard.earthquakes), "sample": None})
+    scenarios = study_scenarios(city, hazard, study.seed)
     return build_instance(scenarios, study.relief)
 
 
 def _read_alone(study: Study) -> None:
+    from quakeroute.city.raster import opened_raster
     from quakeroute.city.tables import read_table
     from quakeroute.city.vectors import read_features
     from quakeroute.hazard.shakemap import read_shakemap
@@ -62,10 +75,13 @@ def _read_alone(study: Study) -> None:
     ]
     layers += [("", hazard.vs30), *(("", quake.fault) for quake in hazard.earthquakes)]
     for layer, path in layers:
-        if isinstance(path, Path) and path.suffix.lower() not in (".tif", ".tiff"):
+        if isinstance(path, Path) and path.suffix.lower() in (".tif", ".tiff"):
+            with opened_raster(path) as raster:
+                raster.read(1, window=((raster.height - 1, raster.height), (0, raster.width)))
+        elif isinstance(path, Path):
             read_features(path, city.crs, layer=layer, encoding=city.encoding)
     for quake in hazard.earthquakes:
         if quake.shakemap:
             read_shakemap(quake.shakemap)
     if hazard.table:
-        read_table(hazard.table)
+        read_table(hazard.table, encoding=city.encoding)

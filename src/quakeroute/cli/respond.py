@@ -1,10 +1,12 @@
 """`quakeroute respond`: re-plan a finished study for the earthquake that has happened."""
 
+import sys
 from argparse import Namespace
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
+import numpy as np
 from pydantic import ValidationError
 
 from quakeroute.analysis.roles import find_plan
@@ -14,6 +16,7 @@ from quakeroute.files import read_text
 from quakeroute.hazard.instance import build_instance
 from quakeroute.hazard.reports import Reports, read_reports
 from quakeroute.hazard.scenarios import observed_scenario
+from quakeroute.problem.verify import verify
 from quakeroute.respond.replan import replan
 from quakeroute.respond.summary import as_text, sentences, tables, write_answer
 from quakeroute.respond.vehicles import with_vehicles
@@ -27,6 +30,10 @@ def run(args: Namespace) -> int:
     subject = _finished_study(args.study)
     study = subject.study
     row = find_plan(subject.front, study.report, args.plan, "--plan")
+    found = verify(subject.instance, subject.plan(row)).objectives
+    if found is None or not np.allclose(found, subject.front.values[row]):
+        fix = "finish the run, or name its previous/ folder"
+        raise InputError(subject.folder, f"its front is older than its instance: {fix}")
     folder = args.out or next(
         path for n in count(1) if not (path := subject.folder / "respond" / str(n)).exists()
     )
@@ -41,7 +48,7 @@ def run(args: Namespace) -> int:
         )
     scenario = observed_scenario(subject.city, study.hazard, earthquake, reports)
     day = build_instance(scenario, study.relief, sized_for=subject.scenarios)
-    day = with_vehicles(day, args.vehicles) if args.vehicles else day
+    day = with_vehicles(day, args.vehicles, subject.city.hints.encoding) if args.vehicles else day
     compile_kernels()
     answer = replan(subject, row, scenario, day, args.seconds)
     write_answer(answer, subject, folder)
@@ -67,6 +74,8 @@ def _earthquake(args: Namespace, hazard: Hazard) -> Earthquake | None:
     """Its kind and orientation are those of the study's likeliest earthquake, unless given."""
     if (args.magnitude is None) != (args.epicentre is None):
         raise InputError("respond", "--magnitude and --epicentre go together")
+    if not args.epicentre and (args.kind or (args.depth and not args.shakemap)):
+        print("warning: --kind and --depth have no effect without --epicentre", file=sys.stderr)
     given = {"magnitude": args.magnitude, "shakemap": args.shakemap, "depth_km": args.depth}
     if args.epicentre:
         expected = max(hazard.earthquakes, key=lambda each: each.weight)

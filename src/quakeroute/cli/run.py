@@ -2,9 +2,12 @@
 
 import json
 import os
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import Path
 
 from quakeroute.cli.bundle import BUNDLE
 
@@ -27,6 +30,16 @@ def snakemake_arguments(given: Sequence[str]) -> list[str]:
         else:
             others.append(word)
     ours = ["--config", f"study={json.dumps(studies, ensure_ascii=False)}"] if studies else []
-    if not any(word.startswith(_FLAGS_THAT_SET_CORES) for word in others):
+    if not any(
+        word.startswith(_FLAGS_THAT_SET_CORES) for word in others
+    ) and not _profile_has_cores(others):
         ours += ["--cores", "all"]
     return [*ours, "--snakefile", str(BUNDLE / "Snakefile"), *others]
+
+
+def _profile_has_cores(words: Sequence[str]) -> bool:
+    """Whether the folder that --workflow-profile names sets them, as the Slurm profile does."""
+    parts = [part for word in words for part in word.split("=", 1)]
+    named = [Path(part) for flag, part in pairwise(parts) if flag == "--workflow-profile"]
+    files = [path / "config.yaml" if path.is_dir() else path for path in named]
+    return any(re.search(rb"(?m)^cores:", file.read_bytes()) for file in files if file.is_file())

@@ -5,6 +5,7 @@ import numpy as np
 
 from quakeroute.arrays import Floats
 from quakeroute.exact.matrices import across, solved, sum_by
+from quakeroute.problem.hauling import trip_costs
 from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import Haul, Plan
 from quakeroute.search.pool import Design
@@ -54,7 +55,7 @@ class Hauling:
         }
         if needs_hauler:  # a depot without stock is better closed
             self.constraints["an open depot is linked"] = self.open <= to_depot @ linked
-        trip_cost = np.nan_to_num(instance.haul_cost + instance.hauler_cost).ravel()
+        trip_cost = trip_costs(instance).ravel()
         goods = cp.sum(load @ instance.unit_cost)
         self.cost = instance.depot_cost @ self.open + trip_cost @ haulers + goods
 

@@ -184,8 +184,11 @@ class _Mode(Deliveries):
         others = [at for at, each in enumerate(rounds) if each.vehicles and at not in teams]
         self.options = OptionRouting(self, teams) if teams else None
         self._routings: dict[str, Routing] = {"options": self.options} if self.options else {}
-        if others:
+        if any(rounds[at].has_links for at in others):
             self._routings["arcs"] = ArcRouting(self, others)
+        elif others:
+            stuck = np.flatnonzero(np.isin(self.round_of, others))
+            self.constraints["no link to leave by"] = self.visits[stuck] == 0
         self.longest = np.array([round_.longest() for round_ in rounds])
         for at, some in teams.items():
             self.longest[at] = max(team.ends().max() for team in some)

@@ -53,6 +53,10 @@ class Round:
         """The number of points."""
         return len(self.most)
 
+    @property
+    def has_links(self) -> bool:
+        return any(np.isfinite(self.links(each)[0]).any() for each in set(self.vehicles))
+
     def fleet(self, base: int) -> list[int]:
         """The positions in `vehicles` of one base's vehicles."""
         return [at for at, each in enumerate(self.vehicles) if each.base == base]

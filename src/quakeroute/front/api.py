@@ -90,7 +90,7 @@ def complete_front(
 
     options = _options(solver, 0.0, time_limit)
     model = _Model(objectives, constraints)
-    found = enumerate_front(model.oracle, list(objectives), {}, options)
+    found = enumerate_front(model.oracle, list(objectives), options)
     status: Status = "optimal" if found.complete else "feasible"
     gap = 0.0 if found.complete else None
     points = model.points(

@@ -15,7 +15,6 @@ from typing import Generic
 import numpy as np
 
 from quakeroute.arrays import Floats
-from quakeroute.front.record import tightest
 from quakeroute.milp.oracle import Options, Oracle, Outcome, Solution
 
 # Every solve has to be proven and few are hard, so HiGHS's preparations cost more than they save.
@@ -42,16 +41,15 @@ class Enumeration(Generic[Solution]):
 def enumerate_front(
     oracle: Oracle[Solution],
     objectives: Sequence[str],
-    limits: Mapping[str, float],
     options: Options,
 ) -> Enumeration[Solution]:
-    """Find one solution for every non-dominated vector within `limits`."""
+    """Find one solution for every non-dominated vector."""
     found: Enumeration[Solution] = Enumeration()
     exact = replace(options, gap=0.0, highs={**_MANY_SMALL_SOLVES, **options.highs})
 
     def ask(minimised: Sequence[str], corner: Mapping[str, float]) -> Outcome[Solution]:
         # Half a unit below the corner is "strictly less" with room for the solver's tolerance.
-        below = tightest(limits, {name: value - 0.5 for name, value in corner.items()})
+        below = {name: value - 0.5 for name, value in corner.items() if value < math.inf}
         outcome = oracle.minimise(dict.fromkeys(minimised, 1.0), below, exact)
         found.solves += 1
         found.complete &= outcome.status in ("optimal", "infeasible")

@@ -44,7 +44,7 @@ class Chain:
         self.bridge_classes = self._bridge_classes()
 
     def source(self, quake: Earthquake) -> Source:
-        return source_of(quake, self.exposure, self._vs30, self.remarks)
+        return source_of(quake, self.exposure, self._vs30, self.city.hints, self.remarks)
 
     def draw(self, source: Source, severity: float, rng: np.random.Generator) -> Impact:
         """One earthquake whose between-event residual is `severity` standard deviations."""
@@ -85,7 +85,7 @@ class Chain:
 
     @cached_property
     def _vs30(self) -> Floats:
-        return vs30_of(self.settings.vs30, self.exposure.cells, self.remarks)
+        return vs30_of(self.settings.vs30, self.exposure.cells, self.city.hints, self.remarks)
 
     @cached_property
     def _field(self) -> ShakingField:

@@ -11,6 +11,7 @@ from pyproj import Geod
 
 from quakeroute.arrays import Floats
 from quakeroute.city.area import to_lonlat, to_metres
+from quakeroute.city.model import FileHints
 from quakeroute.city.remarks import Remarks, listed
 from quakeroute.city.vectors import read_features
 from quakeroute.errors import InputError, suggestion
@@ -55,13 +56,14 @@ class _Section(NamedTuple):
     slip: str = ""
 
 
-def fault_of(quake: Earthquake, exposure: Exposure, remarks: Remarks) -> Fault:
+def fault_of(quake: Earthquake, exposure: Exposure, hints: FileHints, remarks: Remarks) -> Fault:
     """The named fault, or else the nearest, with the sections that continue it."""
     crs, middle = exposure.cells.crs, exposure.middle / 1000
     city = to_lonlat(exposure.middle[None], crs)[0]
     source: object = quake.fault
     if isinstance(quake.fault, Path):
-        sections = _named(_read_sections(quake.fault, city), quake.fault_name, quake.fault)
+        sections = _read_sections(quake.fault, city, hints, remarks)
+        sections = _named(sections, quake.fault_name, quake.fault)
     else:
         source = "hazard.earthquake.fault"
         sections = [_Section(np.array([[at.lon, at.lat] for at in quake.fault or ()]))]
@@ -93,8 +95,9 @@ def fault_of(quake: Earthquake, exposure: Exposure, remarks: Remarks) -> Fault:
     )
 
 
-def _read_sections(path: Path, city: Floats) -> list[_Section]:
-    features = read_features(path, near=(city[0], city[1], city[0], city[1]))
+def _read_sections(path: Path, city: Floats, hints: FileHints, remarks: Remarks) -> list[_Section]:
+    near = (city[0], city[1], city[0], city[1])
+    features = read_features(path, hints.crs, near, encoding=hints.encoding, remarks=remarks)
     table, shapes = features.table, features.geometry.to_numpy()
     columns = [
         table.find("name", "fault_name", "fault", "fs_name", "nombre"),

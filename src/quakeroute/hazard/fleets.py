@@ -123,8 +123,9 @@ def _trucks(
     tours = max(_TOURS, 2 * scenarios.sizes["point"])
     loads = severe * len(types) / one_of_each
     convoy = relief.convoy or (1 if is_given else int(np.ceil(loads / tours)))
-    enough = convoy * (np.ceil(_SPARE * volume / one_of_each / convoy) + 1)
-    counts = np.column_stack(columns)
+    counts, sizes = np.column_stack(columns), [truck.capacity_m3 for truck in types.values()]
+    rest = np.maximum(_SPARE * volume - np.nan_to_num(counts) @ sizes, 0.0)
+    enough = convoy * (np.ceil(rest / np.maximum(np.isnan(counts) @ sizes, 1e-9) / convoy) + 1)
     return np.where(np.isnan(counts), enough[:, None], counts), convoy
 
 

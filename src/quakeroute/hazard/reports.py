@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from quakeroute.city.model import City
+from quakeroute.city.remarks import Remarks
 from quakeroute.city.tables import Table, read_table
 from quakeroute.errors import InputError, suggestion
 from quakeroute.hazard.closures import Gazetteer, UnknownRoadError, folded
@@ -74,9 +75,11 @@ def read_reports(path: Path, city: City) -> Reports:
     return next(iter(scenarios.values()), Reports())
 
 
-def read_scenario_table(path: Path, city: City) -> dict[str, tuple[float, Reports]]:
+def read_scenario_table(
+    path: Path, city: City, remarks: Remarks | None = None
+) -> dict[str, tuple[float, Reports]]:
     """As `read_reports`, with the further columns `scenario` and `probability`."""
-    reader = _Reader(path, city)
+    reader = _Reader(path, city, remarks)
     scenarios = reader.scenarios()
     if not 0 < len(scenarios) <= MAX_SCENARIOS:
         raise InputError(path, f"has {len(scenarios):,} scenarios; give 1 to {MAX_SCENARIOS:,}")
@@ -87,8 +90,9 @@ def read_scenario_table(path: Path, city: City) -> dict[str, tuple[float, Report
 
 
 class _Reader:
-    def __init__(self, path: Path, city: City) -> None:
-        self.path, self.table = path, read_table(path)
+    def __init__(self, path: Path, city: City, remarks: Remarks | None = None) -> None:
+        self.path = path
+        self.table = read_table(path, encoding=city.hints.encoding, remarks=remarks)
         self.columns = {key: self.table.find(*names) for key, names in _COLUMNS.items()}
         self.points, self.gazetteer = PointFinder(city), Gazetteer(city)
         self.faults: list[str] = []
@@ -194,7 +198,8 @@ class _Reader:
     def _numbers(self, column: str | None) -> np.ndarray:
         if column is None:
             return np.full(len(self.table.rows), np.nan)
-        return np.asarray(self.table.numbers(column, minimum=0, required=False), dtype=float)
+        counts = column != self.columns["probability"]
+        return self.table.numbers(column, minimum=0, counts=counts, required=False)
 
     def _fault(self, at: int, text: str) -> None:
         self.faults.append(f"row {self.table.rows[at]}: {text}")

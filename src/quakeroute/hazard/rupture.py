@@ -15,7 +15,7 @@ from quakeroute.arrays import Floats
 # log10 of length and of width, as intercept and slope in magnitude.
 _WELLS_COPPERSMITH_1994 = ((-2.44, 0.59), (-1.01, 0.32))
 _STRASSER_2010 = ((-2.477, 0.585), (-0.882, 0.351))
-_MESH_KM = 2.0  # used for plate interfaces only, which lie at least ten times as deep
+_MESH_KM = 2.0  # for plate interfaces only
 
 
 def rupture_size(magnitude: float, kind: str) -> tuple[float, float]:

@@ -26,13 +26,13 @@ def study_damage(city: City, settings: Hazard, seed: int) -> xr.Dataset:
     """The study's scenarios, from mildest to worst, without the travel times between sites."""
     chain = Chain(city, settings)
     if settings.table:
-        rows = read_scenario_table(settings.table, city)
-        _refuse_too_many(city, len(rows))
+        rows = read_scenario_table(settings.table, city, chain.remarks)
+        refuse_too_many(city, len(rows))
         chain.remarks.note(f"The scenarios are those of {settings.table.name}.")
         chances, reports = [row[0] for row in rows.values()], [row[1] for row in rows.values()]
         impacts = [chain.unknown(name) for name in rows]
         return _dataset(chain, list(rows), chances, impacts, (seed, sampling.STUDY), reports)
-    _refuse_too_many(city, settings.scenarios)
+    refuse_too_many(city, settings.scenarios)
     draws = sampling.stratified(*_sources(chain), settings.sample or settings.scenarios, seed)
     if len(draws) > settings.scenarios:
         chain.remarks.note(
@@ -56,7 +56,7 @@ def fresh_scenarios(city: City, settings: Hazard, seed: int, count: int) -> xr.D
     """Independent, equally likely earthquakes, none of them the study's, whatever the seed."""
     if settings.table:
         raise InputError("hazard.table", "a table of scenarios has no earthquakes to draw more of")
-    _refuse_too_many(city, count)
+    refuse_too_many(city, count, "analysis.earthquakes")
     chain = Chain(city, settings)
     draws = sampling.independent(*_sources(chain), count, seed)
     impacts = [draw.impact(chain) for draw in draws]
@@ -155,12 +155,12 @@ def _remark_on(chain: Chain, chances: Sequence[float], impacts: Sequence[Impact]
         chain.remarks.note("The road map marks no bridges, so none can fail.")
 
 
-def _refuse_too_many(city: City, scenarios: int) -> None:
+def refuse_too_many(city: City, scenarios: int, key: str = "hazard.scenarios") -> None:
     sites = int((city.sites["kind"] != "centre").sum())
     size = scenarios * (_BYTES_PER_PAIR * sites**2 + 8 * len(city.edges))
     if size > MAX_DATASET_BYTES:
         raise InputError(
-            "hazard.scenarios",
+            key,
             f"{scenarios:,} scenarios with {sites:,} depots and points need {size / 2**30:,.0f} GB "
             f"of travel times, and the limit is {MAX_DATASET_BYTES / 2**30:.0f} GB; use fewer of "
             "either, and 'sample' to keep the severe earthquakes",

@@ -2,7 +2,6 @@
 
 import io
 import zipfile
-import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -12,7 +11,7 @@ from scipy.interpolate import RegularGridInterpolator
 
 from quakeroute.arrays import Floats
 from quakeroute.errors import InputError
-from quakeroute.files import check_unpacked_size, decode, gunzipped, read_bytes
+from quakeroute.files import UNPACKING_ERRORS, check_unpacked_size, decode, gunzipped, read_bytes
 from quakeroute.hazard.motion import Motion
 from quakeroute.limits import MAX_TEXT_BYTES
 
@@ -114,7 +113,7 @@ def _unpacked(data: bytes, path: Path) -> bytes:
         archive = zipfile.ZipFile(io.BytesIO(data))
         name = min(archive.namelist(), key=lambda name: Path(name).name != "grid.xml")
         data = archive.open(name).read(MAX_TEXT_BYTES + 1)
-    except (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
+    except UNPACKING_ERRORS as error:
         raise InputError(path, f"cannot be unpacked ({error}); {_FIX}") from None
     check_unpacked_size(len(data), path)
     return data

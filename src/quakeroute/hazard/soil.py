@@ -8,7 +8,7 @@ from pyproj import Transformer
 from scipy.spatial import KDTree
 
 from quakeroute.arrays import Floats
-from quakeroute.city.model import LONLAT
+from quakeroute.city.model import LONLAT, FileHints
 from quakeroute.city.remarks import Remarks
 from quakeroute.city.vectors import read_features
 from quakeroute.errors import InputError
@@ -18,12 +18,14 @@ PLAUSIBLE = (50.0, 4_000.0)  # m/s
 FARTHEST_SAMPLE_M = 5_000.0
 
 
-def vs30_of(setting: float | Path, cells: Cells, remarks: Remarks) -> Floats:
+def vs30_of(setting: float | Path, cells: Cells, hints: FileHints, remarks: Remarks) -> Floats:
     """Vs30 in m/s. Cells that a file leaves out take the value of the nearest that it covers."""
     if not isinstance(setting, Path):
         return np.full(len(cells.xy), float(setting))
-    read = _from_raster if setting.suffix.lower() in (".tif", ".tiff") else _from_features
-    values = read(setting, cells)
+    if setting.suffix.lower() in (".tif", ".tiff"):
+        values = _from_raster(setting, cells)
+    else:
+        values = _from_features(setting, cells, hints, remarks)
     known = np.isfinite(values)
     if not known.any():
         raise InputError(setting, "has no Vs30 in the city; check its CRS and the area it covers")
@@ -35,24 +37,21 @@ def vs30_of(setting: float | Path, cells: Cells, remarks: Remarks) -> Floats:
 
 
 def _from_raster(path: Path, cells: Cells) -> Floats:
-    import rasterio
+    from quakeroute.city.raster import opened_raster, scaled  # rasterio is slow to import
 
-    try:
-        with rasterio.open(path.resolve(), driver="GTiff") as raster:
-            if raster.crs is None:
-                raise InputError(path, "has no CRS; save it as a GeoTIFF with one")
-            to_raster = Transformer.from_crs(LONLAT, raster.crs, always_xy=True)
-            places = zip(*to_raster.transform(*cells.lonlat.T.tolist()), strict=True)
-            sampled = np.ma.concatenate(list(raster.sample(places, indexes=1, masked=True)))
-            values = sampled.astype(float).filled(np.nan) * raster.scales[0] + raster.offsets[0]
-    except rasterio.errors.RasterioError as error:
-        raise InputError(path, f"is not a GeoTIFF, or is cut short ({error})") from None
+    with opened_raster(path) as raster:
+        to_raster = Transformer.from_crs(LONLAT, raster.crs, always_xy=True)
+        places = zip(*to_raster.transform(*cells.lonlat.T.tolist()), strict=True)
+        sampled = np.ma.concatenate(list(raster.sample(places, indexes=1, masked=True)))
+        values = scaled(raster, sampled)
     return np.where(values > 0, values, np.nan)
 
 
-def _from_features(path: Path, cells: Cells) -> Floats:
+def _from_features(path: Path, cells: Cells, hints: FileHints, remarks: Remarks) -> Floats:
     lon, lat = cells.lonlat[len(cells.xy) // 2]
-    features = read_features(path, near=(lon, lat, lon, lat))
+    features = read_features(
+        path, hints.crs, (lon, lat, lon, lat), encoding=hints.encoding, remarks=remarks
+    )
     column = features.table.require("Vs30 in m/s", "vs30", "vs_30", "vs30_m_s", "vs")
     given = np.asarray(features.table.numbers(column, minimum=0, required=True), dtype=float)
     tree = shapely.STRtree(features.geometry.to_crs(cells.crs).to_numpy())

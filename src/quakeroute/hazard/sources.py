@@ -10,10 +10,11 @@ from pyproj import Geod
 
 from quakeroute.arrays import Floats
 from quakeroute.city.area import to_lonlat, to_metres
+from quakeroute.city.model import FileHints
 from quakeroute.city.remarks import Remarks
 from quakeroute.errors import InputError
 from quakeroute.hazard.exposure import Exposure
-from quakeroute.hazard.faults import Fault, fault_of
+from quakeroute.hazard.faults import FARTHEST_KM, Fault, fault_of
 from quakeroute.hazard.motion import MODELS, GroundMotion, Motion
 from quakeroute.hazard.rupture import (
     Rupture,
@@ -31,7 +32,6 @@ DESIGN_MAGNITUDE, DESIGN_DISTANCE_KM = 6.8, 10.0
 LARGEST_FROM_LENGTH = {"crustal": 7.5, "interface": 8.5}  # long faults rarely break all at once
 DEPTH_KM = {"crustal": 10.0, "interface": 30.0, "intraslab": 70.0}
 DIP = {"strike-slip": 90.0, "reverse": 45.0, "normal": 55.0, "interface": 18.0}
-FARTHEST_KM = 1_000.0
 MAGNITUDE_STEP = 0.05  # few distinct magnitudes let events share the model's tables
 
 Placer = Callable[[float, np.random.Generator], Rupture]
@@ -60,7 +60,7 @@ class _Modelled:
     vs30: Floats
 
     def __call__(self, rng: np.random.Generator) -> Event:
-        steps = int(self.spread / MAGNITUDE_STEP + 1e-9)
+        steps = round(self.spread / MAGNITUDE_STEP)
         magnitude = round(self.magnitude + MAGNITUDE_STEP * int(rng.integers(-steps, steps + 1)), 6)
         rupture, cells = self.place(magnitude, rng), self.exposure.cells
         distance = self.model.distance(rupture, cells.xy / 1000)
@@ -75,12 +75,14 @@ class _Modelled:
         return self.model.beyond_range(magnitudes, distance, self.vs30)
 
 
-def source_of(quake: Earthquake, exposure: Exposure, vs30: Floats, remarks: Remarks) -> Source:
+def source_of(
+    quake: Earthquake, exposure: Exposure, vs30: Floats, hints: FileHints, remarks: Remarks
+) -> Source:
     """Read whatever files `quake` names, and say in `remarks` what was assumed."""
     if quake.shakemap:
         return _observed(quake, exposure, remarks)
     if quake.fault:
-        fault = fault_of(quake, exposure, remarks)
+        fault = fault_of(quake, exposure, hints, remarks)
         mechanism = quake.mechanism or fault.mechanism or "strike-slip"
         magnitude = quake.magnitude or _magnitude_of(fault, quake.kind, remarks)
         place = _on_fault(quake, fault, mechanism, exposure)
@@ -91,7 +93,8 @@ def source_of(quake: Earthquake, exposure: Exposure, vs30: Floats, remarks: Rema
         place = partial(_through_epicentre, quake, epicentre, mechanism, exposure.middle / 1000)
         name, where = "the design earthquake", f"with its epicentre {km:.0f} km from"
     key = (quake.model or "BSSA14") if quake.kind == "crustal" else "AGA16"
-    model, spread = GroundMotion(key, quake.kind, mechanism), quake.magnitude_spread
+    model = GroundMotion(key, quake.kind, mechanism)
+    spread = MAGNITUDE_STEP * int(quake.magnitude_spread / MAGNITUDE_STEP + 1e-9)
     source = _Modelled(quake.name or name, magnitude, spread, place, model, exposure, vs30)
     sort = f"{mechanism} crustal" if quake.kind == "crustal" else f"subduction {quake.kind}"
     size = f"{magnitude:g}" + f" ± {spread:g}" * (spread > 0)

@@ -12,7 +12,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from quakeroute.arrays import Flags, Floats
-from quakeroute.errors import InputError
+from quakeroute.errors import InputError, suggestion
 from quakeroute.files import PathLike, read_dataset, write_dataset
 from quakeroute.problem.checks import find_faults, labels_of
 from quakeroute.problem.variables import LABELLED, NETWORK_HOMES, VARIABLES
@@ -81,6 +81,8 @@ class Instance:
             if name == "split_deliveries":
                 dataset.attrs[name] = int(bool(values))
                 continue
+            if name not in VARIABLES:
+                raise InputError("replace", f"no variable '{name}'{suggestion(name, VARIABLES)}")
             array = np.asarray(values, dtype=float)
             dims = VARIABLES[name].dims[len(VARIABLES[name].dims) - array.ndim :]
             shape = [dataset.sizes[dim] for dim in dims]

@@ -143,7 +143,7 @@ def _settings(study: Study) -> tuple[list[Setting], list[Setting]]:
 
 def _leaves(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any, str, bool]]:
     for name, field in type(section).model_fields.items():
-        key, value = prefix + (field.alias or name), getattr(section, name)
+        key, value = prefix + name, getattr(section, name)
         was_given = name in section.model_fields_set
         if inner := _sections_within(value):
             for step, part in inner.items():

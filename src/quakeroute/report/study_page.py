@@ -1,12 +1,12 @@
 """Assembles `report.html`."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from quakeroute.analysis.measures import Measures
 from quakeroute.analysis.roles import assign_roles
+from quakeroute.analysis.subject import restricted
 from quakeroute.analysis.terms import Terms
 from quakeroute.analysis.wording import count, hours, percent, unserved_text
 from quakeroute.files import write_text
@@ -84,7 +84,7 @@ def _read_plans(
 
     def keep(number: int, plan: Plan) -> None:
         if number in wanted.plans:
-            kept[number] = replace(plan, scenarios={s: plan.scenarios[s] for s in labels})
+            kept[number] = restricted(plan, labels)
 
     view = view_front(instance, front, study.report, keep)
     return view, wanted, {n: (plan, view.plans[n].measures) for n, plan in kept.items()}

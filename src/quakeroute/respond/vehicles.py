@@ -13,12 +13,12 @@ from quakeroute.problem.instance import Instance
 _SITES = ("site", "depot", "centre", "center", "label", "name")
 
 
-def with_vehicles(instance: Instance, path: Path) -> Instance:
+def with_vehicles(instance: Instance, path: Path, encoding: str | None) -> Instance:
     """One row a site: `trucks` or `trucks_<type>` at a depot, `helicopters` at a centre.
 
     What the table leaves out keeps the model's estimate.
     """
-    instance, table = _ungrouped(instance), read_table(path, expect=_SITES)
+    instance, table = _ungrouped(instance), read_table(path, expect=_SITES, encoding=encoding)
     site_column = table.require("the depot or centre", *_SITES)
     types = [f"trucks_{column_key(name)}" for name in instance.vehicle_types]
     known = ["trucks", *types, "helicopters"]

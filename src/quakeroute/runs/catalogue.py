@@ -38,16 +38,20 @@ def find_runs(config: Mapping[str, Any]) -> dict[str, Run]:
     """Every run that `--config` or the config file asks for, validated."""
     runs: dict[str, Run] = {}
     for file in _study_files(config):
-        if _UNSAFE_NAME.search(file.stem):
-            raise InputError(
-                file, "its name becomes a folder: rename it with letters, digits, spaces and dashes"
-            )
+        check_name(file)
         for n, variant in enumerate(read_variants(file)):
             name = f"{file.stem}/variants/{n}" if n else file.stem
             run = Run(name, file, variant.study, variant.changes)
             _refuse_namesake(run, runs[name].file if name in runs else _owner(run))
             runs[name] = run
     return runs
+
+
+def check_name(file: Path) -> None:
+    if _UNSAFE_NAME.search(file.stem):
+        raise InputError(
+            file, "its name becomes a folder: rename it with letters, digits, spaces and dashes"
+        )
 
 
 def find_runs_or_exit(config: Mapping[str, Any]) -> dict[str, Run]:
@@ -59,13 +63,16 @@ def find_runs_or_exit(config: Mapping[str, Any]) -> dict[str, Run]:
 
 
 def claim_folders(runs: Mapping[str, Run]) -> None:
-    """Record which study file each results folder belongs to, and clear out dropped variants."""
+    """Record which study file each results folder belongs to, and clear out what it has dropped."""
     for run in runs.values():
         if not run.changes:
             write_text(run.owner_record, os.path.relpath(run.file))
             for folder in Path("results", run.name, "variants").glob("*"):
                 if folder.name.isdecimal() and f"{run.name}/variants/{folder.name}" not in runs:
                     shutil.rmtree(folder)
+            for finding in Path("results", run.name, "work", "analysis").glob("*.json"):
+                if finding.stem not in run.study.analysis.run:
+                    finding.unlink()
             if not run.study.sweep:
                 Path("results", run.name, "sweep.html").unlink(missing_ok=True)
 

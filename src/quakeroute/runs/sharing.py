@@ -6,15 +6,16 @@ from quakeroute.runs.catalogue import Run
 from quakeroute.study.keys import value_at
 
 _INSTANCE = ("seed", "city", "hazard", "relief", "instance")
-_SEARCH = tuple(
-    f"solve.{key}" for key in ("method", "objectives", "limits", "time_limit", "search")
+SEARCH_KEYS = (
+    "seed",
+    *(f"solve.{key}" for key in ("objectives", "limits", "time_limit", "search")),
 )
 # Every key that a stage depends on, through the earlier stages too.
 STAGE_KEYS = {
     "city": ("city",),
     "scenarios": ("seed", "city", "hazard"),
     "instance": _INSTANCE,
-    "pool": (*_INSTANCE, *_SEARCH),
+    "pool": (*_INSTANCE, "solve.method", *SEARCH_KEYS),
     "front": (*_INSTANCE, "solve"),
 }
 

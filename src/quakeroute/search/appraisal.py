@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from quakeroute.arrays import Floats
+from quakeroute.problem.hauling import ready_times, trip_costs
 from quakeroute.problem.instance import Instance
 from quakeroute.search.candidate import Candidate
 from quakeroute.search.fleet import Day, fleet_for
 from quakeroute.search.goal import Goal
 from quakeroute.search.hauls import usable_links
 from quakeroute.search.linear import Relaxation
-from quakeroute.search.pool import trip_costs
 from quakeroute.search.reload import LoadModel
 
 Haulers = tuple[int, ...]  # [centre × depot]
@@ -95,7 +95,7 @@ class Appraiser:
     def _stage_1(self, haulers: Haulers) -> Stage1:
         counts = np.reshape(haulers, self.instance.haul_time.shape)
         return Stage1(
-            tuple(np.where(counts > 0, self.instance.haul_time, 0.0).max(axis=0).tolist()),
+            tuple(ready_times(self.instance, counts).tolist()),
             frozenset(np.flatnonzero(counts.any(axis=0)).tolist()),
             float((counts * trip_costs(self.instance)).sum()),
         )

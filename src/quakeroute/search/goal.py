@@ -34,6 +34,11 @@ class Goal:
     def active(self) -> Flags:
         return self.minimised | np.isfinite(self.ceilings)
 
+    @property
+    def aim(self) -> Floats:
+        """The direction for exact loads, in which an objective that is only limited breaks ties."""
+        return np.asarray(self.minimised + 1e-6 * self.active)
+
     def excess(self, values: Floats) -> Floats:
         """The share by which each objective is over its limit."""
         over = np.maximum(values - self.ceilings, 0.0) / np.maximum(self.ceilings, 1.0)

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from quakeroute.arrays import Flags, Floats, Integers
+from quakeroute.problem.hauling import ready_times, trip_costs
 from quakeroute.problem.instance import Instance
 from quakeroute.search.linear import LinearModel
-from quakeroute.search.pool import Design, trip_costs
+from quakeroute.search.pool import Design
 from quakeroute.search.router import Routed, Supplies
 from quakeroute.search.workspace import packed_volume
 
@@ -25,7 +26,7 @@ def make_design(
     hauled = np.where((hauled > 1e-9) & (haulers > 0)[..., None], hauled, 0.0)
     loads = hauled @ instance.unit_volume / max(float(instance.hauler_capacity), 1e-300)
     haulers = np.minimum(haulers, np.maximum(np.ceil(loads - 1e-7), hauled.any(axis=2)))
-    ready = np.where(haulers > 0, instance.haul_time, 0.0).max(axis=0)
+    ready = ready_times(instance, haulers)
     return Design(busy | haulers.any(axis=0), ready, haulers.astype(np.int64), hauled, weights)
 
 

@@ -23,14 +23,16 @@ from quakeroute.study.solve import Solve
 
 _STEERING_ROUNDS = 4
 _CHOICE = 3  # designs in the pool for each plan that the front may have
-_CORES = 2  # on which the whole search keeps to `time_limit`
 
 
-def pool_part(instance: Instance, settings: Solve, seed: int, part: int) -> Pool:
-    """A design for the part's own direction, with a choice of responses, and its neighbours."""
+def pool_part(instance: Instance, settings: Solve, seed: int, part: int, cores: int = 2) -> Pool:
+    """A design for the part's own direction, with a choice of responses, and its neighbours.
+
+    All parts together keep to `time_limit` on this many `cores`.
+    """
     compile_kernels()
     goal, parts, sizes = goal_of(settings), settings.design_count, typical_sizes(instance)
-    seconds = settings.time_limit and 0.95 * settings.time_limit / -(-parts // _CORES)
+    seconds = settings.time_limit and 0.95 * settings.time_limit / -(-parts // cores)
     effort, rng = Effort(steps_of(instance, settings), seconds), np.random.default_rng([seed, part])
     direction, trades_off = goal.directions(parts)[part], goal.active.sum() > 1
     spreads = goal.minimised.sum() > 1
@@ -59,8 +61,7 @@ def pool_part(instance: Instance, settings: Solve, seed: int, part: int) -> Pool
 
 def _on_the_limits(found: list[Candidate], goal: Goal, sizes: Floats) -> Iterator[Pool]:
     for each in found if goal.limits else ():
-        weights = (goal.minimised + 1e-4 * goal.active) / sizes
-        if can_reload(each) and (loaded := reload(each, weights, goal.ceilings)):
+        if can_reload(each) and (loaded := reload(each, goal.aim / sizes, goal.ceilings)):
             yield loaded.pool()
 
 

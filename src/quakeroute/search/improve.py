@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from quakeroute.arrays import Flags, Floats
+from quakeroute.problem.hauling import trip_costs
 from quakeroute.problem.instance import Instance
 from quakeroute.search.budget import Effort
 from quakeroute.search.candidate import Candidate, retimed, trimmed
@@ -17,7 +18,7 @@ from quakeroute.search.hauls import (
     supplies_of,
     usable_links,
 )
-from quakeroute.search.pool import Design, trip_costs
+from quakeroute.search.pool import Design
 from quakeroute.search.rearrange import rearranged
 from quakeroute.search.reload import FEW_LOADS, can_reload, polished, reload
 from quakeroute.search.router import HOT, WARM, Routed, Supplies, router_for

@@ -53,7 +53,7 @@ def run_nsga2(instance: Instance, settings: Solve, seed: int, known: Pool | None
         effort.part(0.95 if alone else 0.1 if len(instance.points) <= 12 else 0.25)
     )
     small = can_reload(first[0].plan, FEW_LOADS)
-    walks = search.goal.minimised.sum() == 1 and small and can_walk(instance)
+    walks = search.goal.minimised.sum() == 1 and small and not alone and can_walk(instance)
     last = search.evolve(first, effort.part(0.15 if walks else 0.05 if alone else 0.7), seed)
     if walks:
         walk(search.archive, last, search.sizes, effort.rest(), search.rng)

@@ -11,14 +11,10 @@ import xarray as xr
 from quakeroute.arrays import Flags, Floats, Integers
 from quakeroute.errors import NoPlanError
 from quakeroute.files import PathLike, read_dataset, write_dataset
+from quakeroute.problem.hauling import ready_times, trip_costs
 from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import Haul, Plan
 from quakeroute.search.routes import Routes, labelled_load, to_response
-
-
-def trip_costs(instance: Instance) -> Floats:
-    """Return the cost of one hauler on each link."""
-    return np.nan_to_num(instance.hauler_cost + instance.haul_cost)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +36,7 @@ class Design:
             link = index["centre"][haul.centre], index["depot"][haul.depot]
             haulers[link] += haul.haulers
             hauled[link] += [haul.load.get(good, 0.0) for good in instance.commodities]
-        ready = np.where(haulers > 0, instance.haul_time, 0.0).max(axis=0)
+        ready = ready_times(instance, haulers)
         return cls(np.isin(instance.depots, plan.depots), ready, haulers, hauled, weights)
 
     def objectives(self, instance: Instance, later: Sequence[Floats]) -> Floats:

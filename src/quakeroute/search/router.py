@@ -113,6 +113,7 @@ class Router:
 
     def direct_trips(self) -> Floats:
         """[minutes or money, depot, point] of a trip there and back; money is for each m³."""
+        self._choose_routes(1.0)  # whatever the last search chose
         state, depots = self.state, len(self.instance.depots)
         legs = state.legs[:-1, :, len(state.ranks) :][..., :depots].transpose(0, 2, 1)
         usable = legs["gaps_in"] + legs["gaps_out"] < NO_WAY

@@ -45,7 +45,7 @@ def walk(
     rng: np.random.Generator,
 ) -> None:
     """Offer the archive the best plan that is met, starting from its own and from `others`."""
-    goal, known = archive.goal, archive.nearest
+    goal, known = archive.goal, next(iter(archive.members), archive.nearest)
     assert known is not None
     instance, weights = known.instance, goal.cleaned(np.ones(3)) / sizes
     # numpy's single draws are too slow here.
@@ -66,8 +66,7 @@ def walk(
         start = untried.pop(0) if untried else walker.next_start()
         walker.anneal(start, stretches, effort)
         done += _STEPS_A_MOVE * _MOVES_A_STRETCH * stretches
-    aim = (goal.minimised + 1e-6 * goal.active) / sizes
-    if loaded := reload(walker.best_candidate(known), aim, goal.ceilings):
+    if loaded := reload(walker.best_candidate(known), goal.aim / sizes, goal.ceilings):
         archive.offer(loaded)
 
 

@@ -65,7 +65,7 @@ class Scratch:
         self._memory: dict[np.dtype, np.ndarray] = {}
 
     def in_place_of(self, array: np.ndarray) -> np.ndarray:
-        if len(self._memory.get(array.dtype, ())) < array.size:
+        if len(self._memory.get(array.dtype, ())) <= array.size:
             self._memory[array.dtype] = np.zeros(2 * array.size, array.dtype)
         return self._memory[array.dtype][: array.size].reshape(array.shape)
 

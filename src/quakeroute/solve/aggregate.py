@@ -62,7 +62,7 @@ def front_of_records(
 
     def entry(record: Record[Any]) -> dict[str, Any]:
         one = found.get(record.settled_by or record.name)
-        return _entry(record, exact) | {"plan": one and _name_on(front, one)}
+        return _entry(record, exact) | {"plan": one and _name_on(front, one, settings.objectives)}
 
     account = {"payoff": list(map(entry, payoff)), "points": list(map(entry, points))}
     return Front(front.rows, front.plans, {**front.account, **account})
@@ -155,11 +155,14 @@ def _efficient(found: list[_Found], settings: Solve) -> list[_Found]:
     return sorted((allowed[at] for at in non_dominated(list(map(vector, allowed)))), key=vector)
 
 
-def _name_on(front: Front, one: _Found) -> str | None:
-    """The name of this plan or its twin; None if it was dominated."""
-    values = Objectives(**one.values)
-    twins = (row for row in front.rows if covers(values, row.objectives))
-    return next((row.plan for row in twins if covers(row.objectives, values)), None)
+def _name_on(front: Front, one: _Found, objectives: Sequence[str]) -> str | None:
+    """The name of this plan or its twin in these objectives; None if it was dominated."""
+    own = [one.values[name] for name in objectives]
+    for row in front.rows:
+        other = [getattr(row.objectives, name) for name in objectives]
+        if covers(own, other) and covers(other, own):
+            return row.plan
+    return None
 
 
 def _entry(record: Record[Any], exact: bool) -> dict[str, Any]:

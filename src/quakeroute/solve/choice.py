@@ -8,15 +8,8 @@ from numpy.typing import ArrayLike
 from quakeroute.arrays import Floats
 from quakeroute.front.dominance import TOLERANCE
 
-# The paper's figures, for unmet, waiting and cost.
-WEIGHTS = (0.4, 0.35, 0.25)
-TOLERANCES = (0.04, 0.05, 0.06)
-DEGREE = 0.9
 
-
-def satisfaction(
-    values: ArrayLike, tolerances: Sequence[float] = TOLERANCES, degree: float = DEGREE
-) -> Floats:
+def satisfaction(values: ArrayLike, tolerances: Sequence[float], degree: float) -> Floats:
     """How well each plan does in each objective, from 0 to 1; both arrays are [plan, objective].
 
     It falls in straight lines from 1 at the front's best, through `degree` at the tolerance (a
@@ -36,9 +29,9 @@ def satisfaction(
 
 def recommend(
     values: ArrayLike,
-    weights: Sequence[float] = WEIGHTS,
-    tolerances: Sequence[float] = TOLERANCES,
-    degree: float = DEGREE,
+    weights: Sequence[float],
+    tolerances: Sequence[float],
+    degree: float,
 ) -> int:
     """The row with the highest weighted satisfaction; the first of equals."""
     return int(np.argmax(satisfaction(values, tolerances, degree) @ np.asarray(weights)))

@@ -27,7 +27,7 @@ def solve(instance: Instance, settings: Solve, seed: int = 1, *, bounds: bool = 
         result = run_nsga2(instance, settings, seed)
         return front_of_plans(instance, settings, choice, result.plans, result.timed_out, lower)
     pool = join_parts(
-        [pool_part(instance, settings, seed, n) for n in range(settings.design_count)]
+        [pool_part(instance, settings, seed, n, cores=1) for n in range(settings.design_count)]
     )
     return solve_with(PoolEngine(instance, settings, pool), settings, choice, lower)
 

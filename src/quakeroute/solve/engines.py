@@ -48,9 +48,8 @@ class ExactEngine:
         options: Options,
         start: Any = None,
     ) -> Outcome[Any]:
-        """See `Oracle`."""
-        known = None if start is None else self.plan(start)
-        outcome: Outcome[Any] = self._oracle.minimise(weights, limits, options, known)
+        """See `Oracle`. The exact model takes no start."""
+        outcome: Outcome[Any] = self._oracle.minimise(weights, limits, options)
         return replace(outcome, solution=outcome.solution and plan_to_json(outcome.solution))
 
     def plan(self, solution: Any) -> Plan:

@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from quakeroute.arrays import Flags, Floats
+from quakeroute.exact.matrices import sum_by
 from quakeroute.milp.cvxpy_oracle import CvxpyOracle
 from quakeroute.milp.program import Start
+from quakeroute.problem.hauling import trip_costs
 from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import OBJECTIVES
 from quakeroute.search.pool import Pool
@@ -50,7 +52,7 @@ class DesignModel:
         instance = self._instance
         expected = instance.probability[self._scenario, None] * self._column("objectives")
         totals = {name: expected[:, at] @ self._pick for at, name in enumerate(OBJECTIVES)}
-        trip = np.where(usable, instance.hauler_cost + instance.haul_cost, 0).ravel()
+        trip = (usable * trip_costs(instance)).ravel()
         totals["cost"] += (
             instance.depot_cost[self._design.open].sum()
             + trip @ self._haulers
@@ -60,14 +62,16 @@ class DesignModel:
 
     def _rules(self) -> list[cp.Constraint]:
         instance = self._instance
-        from_centre = _members(self._centre, len(instance.centres))
-        stock = _members(self._depot, len(instance.depots)) @ self._load
+        from_centre = sum_by(self._centre, len(instance.centres))
+        stock = sum_by(self._depot, len(instance.depots)) @ self._load
         # A hauler far larger than any use would let a sliver of one carry everything.
-        useful = (self._column("used").max(axis=0) @ instance.unit_volume)[self._depot]
-        capacity = np.minimum(instance.hauler_capacity, useful)
+        most = self._column("used").max(axis=0)[self._depot]
+        capacity = np.minimum(instance.hauler_capacity, most @ instance.unit_volume)
+        weightless = np.flatnonzero(instance.unit_volume == 0)
         return [
-            _members(self._scenario, len(instance.scenarios)) @ self._pick == 1,
+            sum_by(self._scenario, len(instance.scenarios)) @ self._pick == 1,
             self._load @ instance.unit_volume <= cp.multiply(capacity, self._haulers),  # rule 2
+            *(self._load[:, k] <= cp.multiply(most[:, k], self._haulers) for k in weightless),
             from_centre @ self._haulers <= instance.hauler_count,  # rule 2
             stock @ instance.unit_volume <= instance.depot_capacity,  # rule 3
             self._drawn_within("used", stock),  # rule 7
@@ -83,7 +87,7 @@ class DesignModel:
             (drawn[entry, good], (self._scenario[entry] * goods + good, entry)),
             shape=(scenarios * goods, len(self._entries)),
         )
-        repeat = _members(np.tile(np.arange(goods), scenarios), goods).T
+        repeat = sum_by(np.tile(np.arange(goods), scenarios), goods).T
         return matrix @ self._pick <= repeat @ cp.vec(available, order="C")
 
     def _read(self) -> Selection:
@@ -105,9 +109,3 @@ class DesignModel:
             self._pick: np.isin(self._positions, selection["entries"]),
             self._haulers: np.ravel(selection["haulers"]),
         }
-
-
-def _members(group: NDArray[Any], count: int) -> sparse.csr_array:
-    """The matrix that sums items by their group."""
-    items = np.arange(group.size)
-    return sparse.csr_array((np.ones(group.size), (group, items)), shape=(count, group.size))

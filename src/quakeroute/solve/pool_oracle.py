@@ -9,10 +9,11 @@ import numpy as np
 
 from quakeroute.front.record import within
 from quakeroute.milp.oracle import Options, Outcome, Status, relative_gap, weighted_sum
+from quakeroute.problem.hauling import trip_costs
 from quakeroute.problem.instance import Instance
 from quakeroute.problem.plan import OBJECTIVES
 from quakeroute.problem.verify import TOLERANCE
-from quakeroute.search.pool import Pool, trip_costs
+from quakeroute.search.pool import Pool
 from quakeroute.solve.pool_model import DesignModel
 from quakeroute.solve.selection import Selection
 
@@ -57,12 +58,15 @@ class PoolOracle:
             design = min(sorted(waiting), key=bounds.__getitem__)
             if bounds[design] == math.inf or self._closed(value, bounds[design]):
                 break
+            left = replace(options, time_limit=began + options.time_limit - time.perf_counter())
+            if left.time_limit <= 0:
+                timed_out = True
+                break
             if rough[design]:
-                bounds[design] = max(bounds[design], self._bound(design, weights, limits, options))
+                bounds[design] = max(bounds[design], self._bound(design, weights, limits, left))
                 rough[design] = False
                 continue
             waiting.remove(design)
-            left = replace(options, time_limit=began + options.time_limit - time.perf_counter())
             model = DesignModel(self._instance, self._pool, self._entries[design])
             outcome = model.oracle.minimise(weights, limits, left, start)
             timed_out |= outcome.timed_out

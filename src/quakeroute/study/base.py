@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
+Share = Annotated[float, Field(ge=0, le=1)]
+
 
 class Section(BaseModel):
     model_config = ConfigDict(

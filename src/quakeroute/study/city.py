@@ -66,7 +66,7 @@ class CitySettings(Section):
     sites: InputFile | None = Field(
         None,
         description="Schools, places of worship, stadiums and the like to choose points and depots "
-        "from. Default: those in OpenStreetMap.",
+        "from, and airports and ports for centres. They replace those in OpenStreetMap.",
     )
     name: str | None = Field(None, description="What the report calls the city.")
     crs: str | None = Field(

@@ -10,7 +10,7 @@ from quakeroute.study.schema import Study
 
 def to_excerpt(study: Study, keys: Sequence[str] = ()) -> str:
     """What the user set under these dotted keys; under every key if none is named."""
-    given = study.model_dump(mode="json", exclude_unset=True, by_alias=True)
+    given = study.model_dump(mode="json", exclude_unset=True)
     keys = keys or list(Study.model_fields)
     values: dict[str, Any] = {}
     for key in keys:

@@ -34,7 +34,7 @@ def describe_faults(
 
 
 def unknown_key(key: str, model: type[BaseModel]) -> str:
-    """Offers the nearest key of the same section, else the place where this key belongs."""
+    """Offers the place where this key belongs, else the nearest key of the same section."""
     parent, _, name = key.rpartition(".")
     known = [each.rpartition(".") for each, _ in schema_keys(model)]
     siblings = [

@@ -7,13 +7,12 @@ from pydantic import AfterValidator, Field, model_validator
 
 from quakeroute.errors import suggestion
 from quakeroute.limits import MAX_SCENARIOS, MAX_UPDATES
-from quakeroute.study.base import InputFile, Position, Section
+from quakeroute.study.base import InputFile, Position, Section, Share
 
 MAX_SAMPLE = 5_000  # reducing it takes the square of this in memory
 VULNERABILITY = {"masonry": 0.74, "concrete": 0.58, "seismic": 0.42}
 
 Compass = Literal["N", "NE", "E", "SE", "S", "SW", "W", "NW"]
-Share = Annotated[float, Field(ge=0, le=1)]
 
 
 def _hazus_class(text: str) -> str:

@@ -11,7 +11,7 @@ from pydantic.fields import FieldInfo
 def schema_keys(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
     """Every key of the schema. `*` stands for a name that the user chooses."""
     for name, field in model.model_fields.items():
-        key = prefix + (field.alias or name)
+        key = prefix + name
         yield key, field
         for section, step in dict.fromkeys(_sections_in(field.annotation)):
             yield from schema_keys(section, f"{key}{step}.")
@@ -34,10 +34,12 @@ def value_at(value: Any, key: str) -> Any:
 
 
 def with_value(mapping: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:
-    """A copy of nested mappings with one dotted key set."""
+    """A copy of nested mappings with one dotted key set; in each item, where it meets a list."""
     head, _, rest = key.partition(".")
     inner = mapping.get(head)
-    if rest:
+    if rest and isinstance(inner, list) and all(isinstance(each, Mapping) for each in inner):
+        value = [with_value(each, rest, value) for each in inner]
+    elif rest:
         value = with_value(inner if isinstance(inner, Mapping) else {}, rest, value)
     return {**mapping, head: value}
 
@@ -50,14 +52,3 @@ def files_in(value: Any) -> Iterator[Path]:
     elif isinstance(value, Mapping | list | tuple):
         for item in value.values() if isinstance(value, Mapping) else value:
             yield from files_in(item)
-
-
-def defaults_used(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any, str]]:
-    """(key, value, description) of each setting that the study left to its default."""
-    for name, field in type(section).model_fields.items():
-        value = getattr(section, name)
-        if isinstance(value, BaseModel):
-            yield from defaults_used(value, f"{prefix}{name}.")
-        elif name not in section.model_fields_set:
-            plain = section.model_dump(mode="json", include={name}).get(name)
-            yield prefix + name, plain, field.description or ""

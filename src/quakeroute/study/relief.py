@@ -1,17 +1,16 @@
 """The `relief` section: goods, vehicles, depots, prices and the least that everyone must get."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, TypeVar
 
 from pydantic import Field, field_validator
 
-from quakeroute.study.base import Section
+from quakeroute.study.base import Section, Share
 
 T = TypeVar("T", bound=Section)
 Amount = Annotated[float, Field(ge=0, le=1e15)]
 Positive = Annotated[float, Field(gt=0, le=1e9)]
 Count = Annotated[int, Field(ge=0, le=10**6)]
-Share = Annotated[float, Field(ge=0, le=1)]
 Name = Annotated[str, Field(min_length=1)]
 
 
@@ -69,7 +68,7 @@ class Helicopter(Section):
         None,
         ge=1,
         description="Sorties that one planned flight stands for. Default: as few as keep the "
-        "flights near 30; 1 if you give any count.",
+        "flights near 30, or half the points if more; 1 if you give any count.",
     )
 
 
@@ -124,7 +123,7 @@ class Relief(Section):
         None,
         ge=1,
         description="Trucks that drive one planned tour together. Default: as few as keep a "
-        "severe scenario near 120 tours; 1 if you give any count.",
+        "severe scenario near 120 tours, or two a point if more; 1 if you give any count.",
     )
     vehicle_loss: float = Field(
         1,
@@ -146,24 +145,24 @@ class Relief(Section):
     def vehicle_types(self) -> dict[str, Truck]:
         return _present(self.trucks)
 
-    @field_validator("goods", mode="before")
+    @field_validator("goods", mode="wrap")
     @classmethod
-    def _over_default_goods(cls, given: Any) -> Any:
-        return _laid_over(GOODS, given)
+    def _over_default_goods(cls, given: Any, validate: Callable[[Any], Any]) -> Any:
+        return _laid_over(GOODS, given, validate)
 
-    @field_validator("trucks", mode="before")
+    @field_validator("trucks", mode="wrap")
     @classmethod
-    def _over_default_trucks(cls, given: Any) -> Any:
-        return _laid_over(TRUCKS, given)
+    def _over_default_trucks(cls, given: Any, validate: Callable[[Any], Any]) -> Any:
+        return _laid_over(TRUCKS, given, validate)
 
 
 def _present(named: Mapping[str, T | None]) -> dict[str, T]:
     return {name: value for name, value in named.items() if value is not None}
 
 
-def _laid_over(defaults: Mapping[str, Section], given: Any) -> Any:
+def _laid_over(defaults: Mapping[str, Section], given: Any, validate: Callable[[Any], Any]) -> Any:
     if not isinstance(given, Mapping):
-        return given
+        return validate(given)
     merged: dict[str, Any] = {name: value.model_dump() for name, value in defaults.items()}
     for name, value in given.items():
         if value is None and name not in defaults:
@@ -171,4 +170,8 @@ def _laid_over(defaults: Mapping[str, Section], given: Any) -> Any:
         merged[name] = merged.get(name, {}) | value if isinstance(value, dict) else value
     if all(value is None for value in merged.values()):
         raise ValueError("removes every one; keep or add at least one")
-    return merged
+    sections = validate(merged)
+    for name, section in sections.items():  # so that the report can tell defaults from the rest
+        if section and isinstance(own := given.get(name, {}), dict):
+            sections[name] = section.model_construct(set(own), **vars(section))
+    return sections

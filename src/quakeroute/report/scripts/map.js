@@ -109,7 +109,6 @@ class ReliefMap {
       ...(view.scale > 2.5 * view.fitted && !stops.length ? points.map((site) => ({ text: site.name, at: site.at })) : []),
     ];
     drawNames(context, names, view, palette);
-    this.canvas.dataset.scale = view.scale;
   }
 
   explain(event) {

@@ -33,7 +33,6 @@ function planMark(plan, index, [cx, cy]) {
     "g",
     {
       class: classes.filter(Boolean).join(" "),
-      "data-plan": plan.label,
       click: () => choose({ plan: index }),
       ...tipEvents([plan.label, ...plan.roles].join(" · "), plan.lines),
     },

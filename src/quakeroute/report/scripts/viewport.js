@@ -2,7 +2,7 @@
 
 class Viewport {
   constructor(canvas, bounds, redraw) {
-    Object.assign(this, { canvas, bounds, redraw, pointers: new Map(), dragged: 0 });
+    Object.assign(this, { canvas, bounds, redraw, pointers: new Map() });
     canvas.addEventListener("pointerdown", (event) => this.press(event));
     canvas.addEventListener("pointermove", (event) => this.drag(event));
     canvas.addEventListener("pointerup", (event) => this.pointers.delete(event.pointerId));
@@ -42,7 +42,6 @@ class Viewport {
   press(event) {
     this.canvas.setPointerCapture(event.pointerId);
     this.pointers.set(event.pointerId, [event.offsetX, event.offsetY]);
-    this.dragged = 0;
   }
 
   drag(event) {
@@ -51,7 +50,6 @@ class Viewport {
     const now = [event.offsetX, event.offsetY];
     const other = [...this.pointers].find(([id]) => id !== event.pointerId)?.[1];
     this.pointers.set(event.pointerId, now);
-    this.dragged += distance(before, now);
     if (other) this.zoom(distance(now, other) / Math.max(distance(before, other), 1), other);
     else this.pan(now[0] - before[0], now[1] - before[1]);
   }
