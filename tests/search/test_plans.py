@@ -7,10 +7,13 @@ from quakeroute.problem.plan import OBJECTIVES
 from quakeroute.problem.verify import certify, verify
 from quakeroute.search.appraisal import Appraiser
 from quakeroute.search.budget import Effort
+from quakeroute.search.candidate import Candidate
+from quakeroute.search.fleet import fleet_for
 from quakeroute.search.goal import Goal, typical_sizes
 from quakeroute.search.hauls import supplies_of
 from quakeroute.search.improve import improve, nudge
 from quakeroute.search.pool import read_pool, write_pool
+from quakeroute.search.rearrange import changed, exchanged, served_from
 from quakeroute.search.reload import reload
 from quakeroute.search.router import Router, router_for
 from quakeroute.search.shares import construct, respond
@@ -69,6 +72,20 @@ def test_routers_that_share_memory_search_as_new_ones_do(seed):
         )
         assert used.routes.stops.tolist() == new.routes.stops.tolist()
         assert used.routes.loads.tolist() == new.routes.loads.tolist()
+
+
+@settings(max_examples=25)
+@given(SEEDS, st.sampled_from([0.5, 1.0]))
+def test_changed_tours_keep_the_rules_of_the_road(seed, density):
+    instance = random_instance(seed, density=density).replace(min_share_road=0, min_share_air=0)
+    fleet, rng = fleet_for(instance, 0), np.random.default_rng(seed)
+    alone, day = instance.select_scenarios([0]), ((),) * len(fleet.vehicles)
+    like = improve(alone, np.ones(2, bool), np.ones(3), Effort(1), rng).responses[0]
+    for point, depot in rng.integers(0, [3, 2], (10, 2)).tolist():
+        day = served_from(fleet, changed(fleet, day, rng.random), point, depot, rng.random)
+        day = exchanged(fleet, day, point, depot, rng.random)
+        empty = Candidate.unstocked(alone, [fleet.unloaded(day, [0, 0], like)], np.zeros(2), 0)
+        assert certify(alone, empty.plan()).objectives == pytest.approx(empty.objectives)
 
 
 def test_an_appraisal_measures_what_a_limit_is_broken_by():

@@ -34,14 +34,51 @@ def changed(fleet: Fleet, day: Day, draw: Draw) -> Day:
         paths, layers = list(day), set[int]()
         while not layers or draw() < 0.25:
             layers.add(_move(fleet, paths, draw))
-        if all(_allowed(fleet, layer, day, paths) for layer in layers):
-            new = [
-                path if path is old else _with_routes(fleet, vehicle, path, draw)
-                for vehicle, (old, path) in enumerate(zip(day, paths, strict=True))
-            ]
-            if None not in new and (result := tuple(path or () for path in new)) != day:
-                return result
+        if (result := _settled(fleet, day, paths, layers, draw)) != day:
+            return result
     return day
+
+
+def served_from(fleet: Fleet, day: Day, point: int, depot: int, draw: Draw) -> Day:
+    """The day with one of this depot's trucks, and no other, stopping at the point."""
+    trucks = [each for each in fleet.layers[0] if fleet.vehicles[each].base == depot]
+    if not trucks or any(p == point for each in trucks for p, _ in day[each]):
+        return day
+    paths = [
+        _without(path, point) if at in fleet.layers[0] else path for at, path in enumerate(day)
+    ]
+    _insert(paths, trucks[int(draw() * len(trucks))], point, draw)
+    return _settled(fleet, day, paths, {0}, draw)
+
+
+def exchanged(fleet: Fleet, day: Day, one: int, other: int, draw: Draw) -> Day:
+    """The day with two points in each other's places on the trucks' tours."""
+    paths = list(day)
+    _exchange(paths, fleet.layers[0], one, other)
+    return _settled(fleet, day, paths, {0}, draw)
+
+
+def _settled(fleet: Fleet, day: Day, paths: list[Path], layers: set[int], draw: Draw) -> Day:
+    """`paths` with routes for their new legs; `day`, if they break a rule."""
+    if not all(_allowed(fleet, layer, day, paths) for layer in layers):
+        return day
+    new = [
+        path if path == old else _with_routes(fleet, vehicle, path, draw)
+        for vehicle, (old, path) in enumerate(zip(day, paths, strict=True))
+    ]
+    return day if None in new else tuple(path or () for path in new)
+
+
+def _insert(paths: list[Path], vehicle: int, point: int, draw: Draw) -> None:
+    path = paths[vehicle]
+    at = int(draw() * (len(path) + 1))
+    paths[vehicle] = (*path[:at], (point, _UNCHOSEN), *path[at:])
+
+
+def _exchange(paths: list[Path], vehicles: list[int], one: int, other: int) -> None:
+    swap = {one: other, other: one}
+    for each in vehicles:
+        paths[each] = tuple((swap.get(p, p), route) for p, route in paths[each])
 
 
 def _move(fleet: Fleet, paths: list[Path], draw: Draw) -> int:
@@ -57,19 +94,15 @@ def _move(fleet: Fleet, paths: list[Path], draw: Draw) -> int:
         for each in busy:
             if each == vehicle or fleet.vehicles[each].base != base or not shared:
                 paths[each] = _without(paths[each], point)
-        path = paths[vehicle]
-        at = int(draw() * (len(path) + 1))
-        paths[vehicle] = (*path[:at], (point, _UNCHOSEN), *path[at:])
+        _insert(paths, vehicle, point, draw)
         return layer
     stop = path[int(draw() * len(path))][0]
     if choice < 0.55:
         paths[vehicle] = _without(path, stop)
     elif choice < 0.6:
         paths[vehicle] = ()
-    elif choice < 0.75:  # two points change places
-        swap = {point: stop, stop: point}
-        for each in busy:
-            paths[each] = tuple((swap.get(p, p), route) for p, route in paths[each])
+    elif choice < 0.75:
+        _exchange(paths, busy, point, stop)
     elif choice < 0.9:  # two vehicles change tours
         paths[vehicle], paths[anyone] = paths[anyone], path
     else:
@@ -83,14 +116,14 @@ def _without(path: Path, point: int) -> Path:
 
 def _allowed(fleet: Fleet, layer: int, before: Day, paths: list[Path]) -> bool:
     """Rule 8, and no stop lost that a minimum share needs."""
-    served_from: dict[int, int] = {}
+    bases: dict[int, int] = {}
     for vehicle in fleet.layers[layer]:
         base = fleet.vehicles[vehicle].base
         for point, _ in paths[vehicle]:
-            again = point in served_from and not fleet.splits
-            if again or served_from.setdefault(point, base) != base:
+            again = point in bases and not fleet.splits
+            if again or bases.setdefault(point, base) != base:
                 return False
-    lacking = fleet.required[layer] - served_from.keys()
+    lacking = fleet.required[layer] - bases.keys()
     return not any(p in lacking for each in fleet.layers[layer] for p, _ in before[each])
 
 

@@ -20,7 +20,7 @@ from quakeroute.search.candidate import Candidate
 from quakeroute.search.depot_sets import promising_sets
 from quakeroute.search.fleet import Day, fleet_for
 from quakeroute.search.improve import improve
-from quakeroute.search.rearrange import Draw, changed
+from quakeroute.search.rearrange import Draw, changed, exchanged, served_from
 from quakeroute.search.reload import reload
 
 _STEPS_A_MOVE = 70  # what a move costs, in steps of the kernels
@@ -84,14 +84,14 @@ class _Walker:
     def __init__(self, appraiser: Appraiser, draw: Draw) -> None:
         self._appraiser, self._draw = appraiser, draw
         self._best: dict[Haulers, _Place] = {}
-        self._tries: Counter[Haulers] = Counter()
+        self._tries: Counter[Haulers] = Counter()  # anneals since the last real gain
         self._usual = 0.01  # tracks the median loss of a move
 
     def meet(self, plan: Candidate) -> _Place:
         return self._visit(self._appraiser.sketch_of(plan))
 
     def next_start(self) -> _Place:
-        """The nth best choice of haulers gets one nth of the best one's turns."""
+        """The nth best choice of haulers gets one nth of the best one's fruitless turns."""
         ranked = self._ranked()
         turns = [n * (1 + self._tries[each.sketch.haulers]) for n, each in enumerate(ranked, 1)]
         return ranked[turns.index(min(turns))]
@@ -110,7 +110,9 @@ class _Walker:
                 (haulers, days), choice = here.sketch, draw()
                 if choice < 0.12:
                     haulers = self._other_haulers(haulers)
-                if choice > 0.09:
+                if draw() < (0.5 if choice < 0.12 else 0.12):
+                    days = self._other_depots(days)
+                elif choice > 0.09:
                     days = self._other_days(days, donors)
                 there = self._visit(Sketch(haulers, days))
                 if haulers != here.sketch.haulers and not roams:
@@ -137,8 +139,11 @@ class _Walker:
 
     def _visit(self, sketch: Sketch) -> _Place:
         place = _Place(sketch, *self._appraiser.appraise(sketch))
-        if place.rank <= self._best.get(sketch.haulers, place).rank:
+        old = self._best.get(sketch.haulers, place)
+        if place.rank <= old.rank:
             self._best[sketch.haulers] = place
+            if place.value < old.value - 0.1 * self._usual or place.breach < old.breach - 1e-3:
+                self._tries[sketch.haulers] = 0
         return place
 
     def _other_days(self, days: tuple[Day, ...], donors: list[_Place]) -> tuple[Day, ...]:
@@ -152,6 +157,14 @@ class _Walker:
                 new[s] = changed(self._appraiser.fleets[s], new[s], self._draw)
             if self._draw() > 0.2:
                 return tuple(new)
+
+    def _other_depots(self, days: tuple[Day, ...]) -> tuple[Day, ...]:
+        """Stock serves all scenarios, so a point that changes depot often has to in all."""
+        draw, data = self._draw, self._appraiser.instance
+        move, others = (exchanged, data.points) if draw() < 0.5 else (served_from, data.depots)
+        point, other = int(draw() * len(data.points)), int(draw() * len(others))
+        pairs = zip(self._appraiser.fleets, days, strict=True)
+        return tuple(move(fleet, day, point, other, draw) for fleet, day in pairs)
 
     def _other_haulers(self, haulers: Haulers) -> Haulers:
         """One fewer on a link, one more on a link, or both."""
