@@ -1,18 +1,26 @@
-"""Lets scripts start when the path of Python has a space, which Snakemake leaves unquoted."""
+"""Lets jobs start when the path of Python has a space, which Snakemake leaves unquoted."""
 
 import shlex
 import sys
 from typing import Any
 
 from snakemake.script import PythonScript
+from snakemake_interface_executor_plugins.executors.real import RealExecutor
 
 
 def quote_interpreter() -> None:
-    if shlex.quote(sys.executable) == sys.executable:
+    """In the command of a script, and in that of a job which is sent to a cluster."""
+    python = sys.executable
+    if shlex.quote(python) == python:
         return
-    execute = PythonScript._execute_cmd
+    execute, format_job = PythonScript._execute_cmd, RealExecutor.format_job_exec
 
-    def quoted(script: Any, command: str, **values: Any) -> Any:
+    def run_script(script: Any, command: str, **values: Any) -> Any:
         return execute(script, command.replace("{py_exec}", "{py_exec:q}"), **values)
 
-    setattr(PythonScript, "_execute_cmd", quoted)  # noqa: B010
+    def job_command(executor: Any, job: Any) -> str:
+        command = str(format_job(executor, job))
+        return command.replace(f"{python} -m snakemake", f"{shlex.quote(python)} -m snakemake")
+
+    setattr(PythonScript, "_execute_cmd", run_script)  # noqa: B010
+    setattr(RealExecutor, "format_job_exec", job_command)  # noqa: B010
