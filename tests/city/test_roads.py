@@ -2,10 +2,14 @@ import bz2
 import gzip
 import math
 
+import networkx as nx
 import osmnx as ox
 import pytest
 
 from quakeroute.city.fetch import write_elements
+from quakeroute.city.model import FileHints
+from quakeroute.city.remarks import Remarks
+from quakeroute.city.roads import read_roads
 from quakeroute.city.tags import speed_limit
 from quakeroute.errors import InputError
 from support.towns import town_elements
@@ -67,3 +71,13 @@ def test_a_truncated_file_is_refused(make_town, town_roads, tmp_path, name):
 def test_speed_limits():
     assert [speed_limit(text) for text in ("50", "50;30", "10 mph")] == [50, 40, 16.09344]
     assert all(math.isnan(speed_limit(text)) for text in ("", "signals", "0"))
+
+
+def test_a_graph_of_a_whole_country_is_clipped_to_the_city(tmp_path):
+    graph = nx.Graph(crs="EPSG:4326")
+    for n, x in enumerate([30, 30.01, 40, 40.01]):
+        graph.add_node(n, x=x, y=1.0)
+    graph.add_edges_from([(0, 1), (2, 3)], highway="primary")
+    nx.write_graphml(graph, tmp_path / "country.graphml")
+    roads = read_roads(tmp_path / "country.graphml", (29, 0, 31, 2), FileHints(), Remarks())
+    assert sorted(roads.ways.lonlat[:, 0]) == pytest.approx([30, 30.01])

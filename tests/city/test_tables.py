@@ -83,3 +83,15 @@ def test_metres_need_their_crs(tmp_path):
     with pytest.raises(InputError, match=r"city\.crs"):
         read_features(tmp_path / "sites.csv")
     assert read_features(tmp_path / "sites.csv", "EPSG:32651").geometry.x[0] == pytest.approx(123)
+
+
+def test_a_wide_workbook_is_judged_by_its_real_columns(tmp_path, monkeypatch):
+    book = openpyxl.Workbook()
+    book.active.append([f"c{n}" for n in range(27)])  # the last is column AA
+    book.active.append(list(range(27)))
+    book.save(tmp_path / "wide.xlsx")
+    monkeypatch.setattr("quakeroute.city.sheets.MAX_SHEET_CELLS", 54)
+    assert len(read_table(tmp_path / "wide.xlsx").columns) == 27
+    monkeypatch.setattr("quakeroute.city.sheets.MAX_SHEET_CELLS", 53)
+    with pytest.raises(InputError, match="too large"):
+        read_table(tmp_path / "wide.xlsx")
