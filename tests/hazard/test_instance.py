@@ -86,3 +86,8 @@ def test_default_trucks_make_up_for_a_type_that_is_taken_away(town, tmp_path):
     relief = Relief(depot={"capacity_m3": 20}, trucks={"heavy": {"count": 0}})
     instance = build_instance(own_scenarios(town, tmp_path), relief)
     assert instance.truck_count[0, 0].tolist() == [6, 0]
+
+
+def test_a_column_of_remarks_is_no_good(town, tmp_path):
+    scenarios = own_scenarios(town, tmp_path, "point,people,Remarks\nHill School,70,checked\n")
+    assert scenarios["displaced"].sum() == 70

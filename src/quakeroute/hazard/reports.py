@@ -20,7 +20,19 @@ _COLUMNS = {
     "people": ("people", "displaced", "demand", "need"),
     "closed": ("closed", "closed_road", "closed_roads", "road", "bridge"),
 }
-_REMARKS = ("note", "notes", "comment", "comments", "name", "source", "time", "date")
+_REMARKS = (
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remark",
+    "remarks",
+    "description",
+    "name",
+    "source",
+    "time",
+    "date",
+)
 
 
 @dataclass(frozen=True)
