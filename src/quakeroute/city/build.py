@@ -46,7 +46,7 @@ def build_city(settings: CitySettings, download: Download | None = None) -> City
         tuple(remarks.notes),
         tuple(remarks.warnings),
         tuple(credits),
-        FileHints(settings.crs, settings.encoding),
+        _hints(settings),
     )
 
 
@@ -60,14 +60,16 @@ def _lay_ground(
         path, area = download.map, download.area()
         remarks.note(f"Roads and sites were fetched from OpenStreetMap on {download.date}.")
     window = None if area is None else road_window(area, settings.margin_km)
-    roads = read_roads(
-        path, window and window.bounds, FileHints(settings.crs, settings.encoding), remarks
-    )
+    roads = read_roads(path, window and window.bounds, _hints(settings), remarks)
     network = Network(*build_network(roads.ways, window, path, remarks))
     if area is None:
         remarks.note(f"With no boundary given, the study area is all that {path.name} covers.")
     chosen = None if area is None else reproject(area, LONLAT, network.crs)
     return Ground(settings, network, chosen, remarks), roads
+
+
+def _hints(settings: CitySettings) -> FileHints:
+    return FileHints(settings.crs, settings.encoding)
 
 
 def _name(settings: CitySettings) -> str:

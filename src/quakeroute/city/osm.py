@@ -49,7 +49,7 @@ class RoadMap:
     """What a road file holds. Only an OpenStreetMap file has places and buildings."""
 
     ways: Ways
-    places: gpd.GeoDataFrame | None = None  # `name`, `category`, `area_m2`, a point in degrees
+    places: gpd.GeoDataFrame | None = None  # `name`, `category`, a point in degrees
     homes: Floats | None = None  # rows of longitude, latitude, m² of floor
     from_openstreetmap: bool = True
 

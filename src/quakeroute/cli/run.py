@@ -30,15 +30,15 @@ def snakemake_arguments(given: Sequence[str]) -> list[str]:
         else:
             others.append(word)
     ours = ["--config", f"study={json.dumps(studies, ensure_ascii=False)}"] if studies else []
-    if not any(
-        word.startswith(_FLAGS_THAT_SET_CORES) for word in others
-    ) and not _profile_has_cores(others):
+    if not _sets_cores(others):
         ours += ["--cores", "all"]
     return [*ours, "--snakefile", str(BUNDLE / "Snakefile"), *others]
 
 
-def _profile_has_cores(words: Sequence[str]) -> bool:
-    """Whether the folder that --workflow-profile names sets them, as the Slurm profile does."""
+def _sets_cores(words: Sequence[str]) -> bool:
+    """By a flag, or by the folder that --workflow-profile names, as the Slurm profile does."""
+    if any(word.startswith(_FLAGS_THAT_SET_CORES) for word in words):
+        return True
     parts = [part for word in words for part in word.split("=", 1)]
     named = [Path(part) for flag, part in pairwise(parts) if flag == "--workflow-profile"]
     files = [path / "config.yaml" if path.is_dir() else path for path in named]
