@@ -20,6 +20,7 @@ from quakeroute.problem.verify import verify
 from quakeroute.respond.replan import replan
 from quakeroute.respond.summary import as_text, sentences, tables, write_answer
 from quakeroute.respond.vehicles import with_vehicles
+from quakeroute.runs.keeping import lasting_folder
 from quakeroute.search.router import compile_kernels
 from quakeroute.study.excerpt import from_excerpt
 from quakeroute.study.faults import describe_faults
@@ -34,9 +35,8 @@ def run(args: Namespace) -> int:
     if found is None or not np.allclose(found, subject.front.values[row]):
         fix = "finish the run, or name its previous/ folder"
         raise InputError(subject.folder, f"its front is older than its instance: {fix}")
-    folder = args.out or next(
-        path for n in count(1) if not (path := subject.folder / "respond" / str(n)).exists()
-    )
+    answers = lasting_folder(subject.folder) / "respond"
+    folder = args.out or next(path for n in count(1) if not (path := answers / str(n)).exists())
     if folder.exists() and (folder.is_file() or any(folder.iterdir())):
         raise InputError(folder, "exists already and would be lost: choose another --out")
     reports = read_reports(args.reports, subject.city) if args.reports else Reports()
